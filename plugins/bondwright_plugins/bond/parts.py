@@ -33,6 +33,7 @@ from bondwright_plugins.bond.coupons.rule import CouponRule
 from bondwright_plugins.bond.coupons.term import TermFloater
 from bondwright_plugins.bond.credit.defaults import EVERY_ISSUER, Credit, IssuerCredit
 from bondwright_plugins.bond.credit.survival import issuers_of, survival_of
+from bondwright_plugins.bond.dates.by_bond import sort_keys
 from bondwright_plugins.bond.dates.cycles import as_moved
 from bondwright_plugins.bond.dates.periods import Periods
 from bondwright_plugins.bond.features.floating import (
@@ -241,10 +242,8 @@ def _changes_of_coupon(bond: BondTerms) -> tuple[Ints, Dates]:
         if len(rows := np.flatnonzero(stated(bond, day))):
             changes.append((rows, as_moved(bond.schedule, bond.read(day)[rows], rows)))
     rows, dates = map(np.concatenate, zip(*changes, strict=True))
-    order = np.lexsort((dates, rows))
-    rows, dates = rows[order], dates[order]
-    is_new = (np.diff(rows, prepend=-1) != 0) | (np.diff(dates, prepend=0) != 0)
-    return rows[is_new], dates[is_new]
+    distinct = np.unique(sort_keys(rows, dates), return_index=True)[1] if len(rows) else rows
+    return rows[distinct], dates[distinct]
 
 
 @once
@@ -263,6 +262,15 @@ def issuer_credit(bond: BondTerms) -> IssuerCredit | None:
 def credit(bond: BondTerms) -> Credit | None:
     """The defaults that end the bond's payments."""
     return issuer_credit(bond)
+
+
+def divide_by_parts(bond: BondTerms) -> None:
+    """Bonds with other parts are priced apart. That costs least before any of their dates are worked out."""
+    if structure.is_structured(bond) or "principal_schedule" in bond.batch.book.columns:
+        has(bond, structure.RESET_DATE)
+        has(bond, structure.COUPON_SCHEDULE)
+        INSTALMENTS.is_chosen(bond)
+        IN_KIND.is_chosen(bond)
 
 
 def check_parts(bond: BondTerms) -> None:

@@ -43,7 +43,15 @@ from bondwright_plugins.bond.features.rights import (
 )
 from bondwright_plugins.bond.flows import BondFlows, expected_growth, faces, indexed_flows, running_coupon
 from bondwright_plugins.bond.methods.simple_yields import japanese_simple
-from bondwright_plugins.bond.parts import check_parts, coupon_kind, coupon_rule, credit, names_floater, price_index
+from bondwright_plugins.bond.parts import (
+    check_parts,
+    coupon_kind,
+    coupon_rule,
+    credit,
+    divide_by_parts,
+    names_floater,
+    price_index,
+)
 from bondwright_plugins.bond.valuing.amounts import (
     accrued_amount,
     cash_owed,
@@ -123,6 +131,7 @@ class PricerBond(BondFlows):
         check_default(self)
         if is_in_default(self):
             return  # Its claim outlives its maturity, and its other terms no longer count.
+        divide_by_parts(self)
         check_dates(self)
         check_parts(self)
         curve_model(self).check(self)

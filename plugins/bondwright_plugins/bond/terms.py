@@ -319,8 +319,11 @@ def require_payments_left(bond: BondTerms) -> None:
 def spot_date(bond: BondTerms) -> Dates:
     if not bond.settle_days.any():
         return bond.valuation_date
-    lagged = np.flatnonzero(bond.settle_days)
-    return bond.calendar_for(bond.valuation_date[lagged], lagged).add(bond.valuation_date, bond.settle_days)
+    today, lags = bond.valuation_date, bond.settle_days
+    if all_of(today == today[0]) and all_of(lags == lags[0]):  # As in nearly every batch.
+        return bond.calendar_for(today).add(today[:1], lags[:1]).repeat(bond.size)
+    lagged = np.flatnonzero(lags)
+    return bond.calendar_for(today[lagged], lagged).add(today, lags)
 
 
 @once

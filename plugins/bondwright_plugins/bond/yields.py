@@ -21,6 +21,7 @@ from bondwright.sdk import (
 )
 from bondwright.sdk.kit import any_of
 from bondwright_plugins.bond.dates.cycles import SplitCycle
+from bondwright_plugins.bond.dates.periods import ends_at
 from bondwright_plugins.bond.terms import BondTerms
 
 
@@ -131,7 +132,7 @@ def _counted_past_a_split(bond: BondTerms, regular: Cycle, day_count: DayCount) 
     is_irregular = periods.number > 0
     is_irregular[periods.last] = True  # A call may cut it short.
     later = np.flatnonzero(is_irregular)
-    rows, dates = periods.owner[later], periods.end[later]
+    rows, dates = periods.owner[later], ends_at(periods, later)
     end = regular.take(rows).place(dates)
     counted[later] = (end.number - start.number[rows]) + bond.per_year * bond.years(day_count, end.start, dates, rows)
     return counted - periods.spread(day_count.part_of_period(start.start, bond.pricing_date, start.end, bond))

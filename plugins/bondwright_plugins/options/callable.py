@@ -1,6 +1,8 @@
 """PricerBondCallable: a bond that its issuer may call, or its holder put, on the dates of a schedule."""
 
 from collections.abc import Collection, Mapping
+from functools import reduce
+from operator import or_
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
@@ -39,7 +41,7 @@ _RIGHTS_COLUMNS = ("call_schedule", "par_call_date", "put_schedule")
 
 
 def _has_schedule(trades: Trades | PricerBond) -> Mask:
-    return np.any([trades.given(each) for each in RIGHTS_TERMS], axis=0)
+    return reduce(or_, map(trades.given, RIGHTS_TERMS))
 
 
 @attrs.frozen(eq=False)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bondwright.sdk import Choice, Date, Dates, Floats, Ints, Mask, Number, Ragged, days, field, lazy, limits
+from bondwright.sdk.kit import MixedField
 from bondwright_plugins.bond import BULLET, PricerInMarket, is_redeeming, principal_rule
 from bondwright_plugins.bond.kit import names_floater, refuse_structure, rights
 from bondwright_plugins.options import USUAL_STEPS, BondWithRedemptions, PricerWithVolatility
@@ -35,7 +36,7 @@ class ConversionTerms(PricerInMarket, BondWithRedemptions):
     conversion_start_date = field(Date(), "The first day of conversion; at once if empty.")
     conversion_end_date = field(Date(), "The last day of conversion; maturity_date if empty.")
     share_price = field(Number(minimum=0), "Today's price of a convertible's share, in the bond's currency.")
-    call_style = field(
+    call_style = MixedField[str](
         Choice("Bermudan", "American"),
         "Whether a convertible is called only on the dates of call_schedule, or at any time from each.",
         "Bermudan",

@@ -9,7 +9,6 @@ from bondwright.sdk import (
     Count,
     Dates,
     Floats,
-    Input,
     Mask,
     Number,
     Objects,
@@ -26,6 +25,7 @@ from bondwright.sdk import (
     measure,
     once,
 )
+from bondwright.sdk.kit import MixedField
 from bondwright_plugins.bond import PricerInMarket, is_redeeming
 from bondwright_plugins.bond.kit import (
     Credit,
@@ -67,18 +67,12 @@ def _has_basket(trades: Trades) -> Mask:
     return trades.given("basket")
 
 
-class _NameOfEachNote(Input[str]):
-    """A subclass reads one name a batch, as it does any text. We read each note's, with `_entities`."""
-
-    divides_when_read = True
-
-
 class PricerBondCLN(PricerInMarket):
     """The note's own `issuer`, if the market has a credit curve for it, may default too, independently."""
 
     routes: ClassVar[Routes] = ("BondCLN",)
 
-    reference_entity = _NameOfEachNote(
+    reference_entity = MixedField[str](
         Text(), "The credit curve of the name whose default ends a note.", essential=True
     )
     fixed_recovery = field(

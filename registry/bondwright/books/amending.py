@@ -29,8 +29,10 @@ def warning_where(book: Book, rows: Mask, warning: str) -> Book:
 
 def gives(book: Book, *names: str) -> Mask:
     """Which rows have any of those fields."""
-    rows = np.arange(book.size)
-    return np.any([book.given(name, rows) for name in names], axis=0)
+    found = np.zeros(book.size, dtype=np.bool_)
+    for name in book.columns.keys() & names:
+        found |= book.columns[name].filled
+    return found
 
 
 def is_named(book: Book, field: str, *names: Any) -> Mask:
@@ -38,7 +40,7 @@ def is_named(book: Book, field: str, *names: Any) -> Mask:
     column = book.columns.get(field)
     if not isinstance(column, Coded):
         return np.full(book.size, None in names)
-    return np.array([getattr(level, "name", level) in names for level in column.levels])[column.codes]
+    return np.array([getattr(level, "name", level) in names for level in column.levels]).take(column.codes)
 
 
 def where(book: Book, name: str, rows: Ints, holds: Callable[[Any], Any]) -> Mask:

@@ -1,7 +1,7 @@
 """Raw cells into a typed column. Clean columns are converted whole; anything else goes through `Kind.parse`."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeGuard
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from bondwright import limits
 from bondwright.arrays import Ints
+from bondwright.books.distinct import FEW_CELLS, FEWER_THAN_REPAY_POLARS, ONE_CELL, factorised
 from bondwright.books.headings import find_heading
 from bondwright.books.name_columns import whole_names
 from bondwright.books.timetables import whole_timetables
@@ -35,11 +36,7 @@ from bondwright.writing.text import printable
 _PYTHON_DAYS = (-719_161, 2_932_895)
 """A day inside the years 1 to 9999, which leaves room for a time zone."""
 _INDEX_AND_MARGIN = re.compile(r"(?:\d+[DMY] ?)?[A-Z€][A-Z\d ]*\+ ?[\d.,]+ ?(?:%|bps?)?", re.IGNORECASE)
-_FEW_CELLS = 16
-_FEW_WORDS = 4
 _LONGEST_PHRASE = 60
-_FEWER_THAN_REPAY_POLARS = 500
-_ONE_CELL = np.zeros(1, dtype=np.int64)
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +51,7 @@ class ColumnParser:
     notation: Notation | None = None
 
     def parse(self, declared: Input[Any], cells: Cells, heading: str = "") -> Column:
-        if isinstance(cells, pl.Series) and 2 * cells.null_count() > cells.len() > _FEWER_THAN_REPAY_POLARS:
+        if isinstance(cells, pl.Series) and 2 * cells.null_count() > cells.len() > FEWER_THAN_REPAY_POLARS:
             return self._parse_sparse(declared, cells, heading)
         kind = declared.kind
         places = self._places(declared, heading)
@@ -67,7 +64,7 @@ class ColumnParser:
         cells = within_python_years(cells)
         if is_in_thirty_seconds:
             cells = [with_hyphen(cell) for cell in cells]
-        if isinstance(cells, pl.Series) and (len(cells) <= _FEW_CELLS or cells.dtype.is_nested()):
+        if isinstance(cells, pl.Series) and (len(cells) <= FEW_CELLS or cells.dtype.is_nested()):
             cells = cells.to_list()
         if isinstance(kind, Timetable) and isinstance(cells, pl.Series) and (whole := whole_timetables(kind, cells)):
             return whole
@@ -204,7 +201,7 @@ def _type_words(registry: Registry) -> Mapping[str, Convention]:
 
 
 def _is_long_text(cells: Cells) -> TypeGuard[pl.Series]:
-    return isinstance(cells, pl.Series) and cells.dtype == pl.String and len(cells) >= _FEWER_THAN_REPAY_POLARS
+    return isinstance(cells, pl.Series) and cells.dtype == pl.String and len(cells) >= FEWER_THAN_REPAY_POLARS
 
 
 def is_bond_type(cell: object, registry: Registry) -> bool:
@@ -260,7 +257,7 @@ def _unit_suits(kind: Number, places: int) -> bool:
 
 def _as_array(kind: ArrayKind[Any, Any], codes: Ints, levels: list[Any]) -> NDArray[Any]:
     values: NDArray[Any] = np.array([kind.empty if level is None else level for level in levels], dtype=kind.dtype)
-    return values if codes is _ONE_CELL else values[codes]
+    return values if codes is ONE_CELL else values[codes]
 
 
 def _convert_whole(kind: ArrayKind[Any, Any], cells: pl.Series) -> tuple[NDArray[Any], NDArray[np.bool_]]:
@@ -280,48 +277,6 @@ def _convert_whole(kind: ArrayKind[Any, Any], cells: pl.Series) -> tuple[NDArray
     else:
         values, valid = np.zeros(len(cells)), np.zeros(len(cells), dtype=np.bool_)
     return np.where(valid, values, kind.empty).astype(kind.dtype, copy=False), valid
-
-
-def factorised(cells: Cells) -> tuple[Ints, list[Any]]:
-    """Each cell's position among the distinct ones, and those."""
-    if not isinstance(cells, pl.Series):
-        return _factorise_list(cells)
-    is_for_python = cells.dtype.is_nested() or (len(cells) < _FEWER_THAN_REPAY_POLARS and cells.dtype == pl.String)
-    return _factorise_list(cells.to_list()) if is_for_python else _factorise_series(cells)
-
-
-def _factorise_series(cells: pl.Series) -> tuple[Ints, list[Any]]:
-    if cells.dtype in (pl.Categorical, pl.Enum):
-        cells = cells.cast(pl.String)
-    if cells.dtype == pl.Object:
-        return _factorise_list(cells.to_list())
-    if cells.null_count() == len(cells) or cells.equals(cells.new_from_index(0, len(cells))):
-        return np.zeros(len(cells), dtype=np.int64), cells.head(1).to_list()
-    distinct = cells.unique()
-    if cells.dtype == pl.String and len(distinct) <= _FEW_WORDS and not cells.has_nulls():
-        codes, words = np.zeros(len(cells), dtype=np.int64), sorted(distinct.to_list())
-        for code, word in enumerate(words[1:], 1):
-            codes[(cells == word).to_numpy()] = code
-        return codes, words
-    distinct = distinct.drop_nulls().sort()
-    positions = cells.cast(pl.Enum(distinct)).to_physical() if cells.dtype == pl.String else cells.rank("dense") - 1
-    if cells.has_nulls():
-        positions = positions.cast(pl.UInt32).fill_null(len(distinct))
-    return positions.to_numpy().astype(np.int64), [*distinct.to_list(), None]
-
-
-def _factorise_list(cells: Sequence[Any]) -> tuple[Ints, list[Any]]:
-    if len(cells) == 1:
-        return _ONE_CELL, list(cells)
-    if len(cells) > _FEW_CELLS:
-        positions: dict[tuple[type, Any], int] = {}
-        try:
-            # The type keeps True apart from 1.
-            codes = [positions.setdefault((type(value), value), len(positions)) for value in cells]
-            return np.array(codes, dtype=np.int64), [value for _, value in positions]
-        except TypeError:
-            pass  # A cell holds a list or a table, which its parser will refuse.
-    return np.arange(len(cells)), list(cells)
 
 
 def within_python_years(moments: Cells) -> Cells:

@@ -10,7 +10,8 @@ import polars as pl
 
 from bondwright.arrays import Ints, Mask
 from bondwright.books.amending import with_warnings
-from bondwright.books.columns import ColumnParser, factorised, within_python_years
+from bondwright.books.columns import ColumnParser, within_python_years
+from bondwright.books.distinct import factorised
 from bondwright.books.headings import field_named, find_heading
 from bondwright.books.synonyms import ID
 from bondwright.errors import InputError

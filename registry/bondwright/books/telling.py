@@ -10,7 +10,8 @@ import polars as pl
 
 from bondwright.arrays import Mask
 from bondwright.books.amending import gives, is_named
-from bondwright.books.columns import factorised, within_python_years
+from bondwright.books.columns import within_python_years
+from bondwright.books.distinct import factorised
 from bondwright.dates.days import PERPETUAL
 from bondwright.files.cells import Cells, is_empty, parse_flag, shown
 from bondwright.files.header import is_date

@@ -23,7 +23,7 @@ def whole_timetables(kind: Timetable, cells: pl.Series) -> Coded | None:
     """None unless every cell is empty or like `2030-06-15:101.5;...`, with rising dates, and so needs no message."""
     if cells.dtype != pl.String or len(cells) - cells.null_count() < _WORTH_IT:
         return None
-    lengths = cells.str.len_bytes().fill_null(0).to_numpy()
+    lengths = (cells.fill_null("") if cells.has_nulls() else cells).str.len_bytes().to_numpy()
     has = lengths > 0
     if not 0 < lengths.max() <= limits.CELL_CHARACTERS:
         return None

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import attrs
@@ -127,6 +127,7 @@ class Calendar(Convention):
         return _Table(first, last, origin, is_open, np.cumsum(is_open) - is_open, days[is_open])
 
 
+@cache
 def _new_year(year: int) -> int:
     return to_day(dt.date(year, 1, 1))
 

@@ -58,7 +58,10 @@ class Schedule:
         return np.where(is_first & (self.issue_date != NO_DATE), self.issue_date, regular)
 
     def end(self, period: Ints) -> Dates:
-        return np.where(period == self.last, self.maturity_date, self.cycle.date(period))
+        is_last = period == self.last
+        if is_last.shape == self.maturity_date.shape and all_of(is_last):
+            return self.maturity_date.copy()
+        return np.where(is_last, self.maturity_date, self.cycle.date(period))
 
     def require_few_periods_after(self, dates: Dates, require: Require) -> None:
         """For schedules without an issue date. Months are too long to reach the limit within the years allowed."""

@@ -16,10 +16,9 @@ from bondwright.pricing.kinds import ArrayKind
 
 _BY_NUMBER = RowNames()
 _BITS = 63
-_EVERY_ROW = slice(None)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Numbers:
     """A column of numbers or dates. `is_full` if it is known to have no empty cell."""
 
@@ -27,8 +26,13 @@ class Numbers:
     kind: ArrayKind[Any, Any]
     is_full: bool = False
 
-    def given(self, rows: Ints | slice) -> Mask:
-        return self.kind.is_given(self.values[rows])
+    @lazy
+    def filled(self) -> Mask:
+        """Which rows have a cell. It is an eighth of the column's size, and so is much quicker to look rows up in."""
+        return self.kind.is_given(self.values)
+
+    def given(self, rows: Ints) -> Mask:
+        return self.filled[rows]
 
     def read(self, rows: Ints) -> NDArray[Any]:
         return self.values[rows]
@@ -39,15 +43,15 @@ class Numbers:
 
     def placed(self, rows: Ints, size: int) -> "Numbers":
         """Its cells at those rows of a longer column, which is otherwise empty."""
-        values = np.full(size, self.kind.empty, dtype=self.values.dtype)
-        values[rows] = self.values
-        return Numbers(values, self.kind)
+        column = Numbers(_among(self.values, rows, size, self.kind.empty), self.kind)
+        vars(column)["filled"] = _among(self.filled, rows, size, False)
+        return column
 
     def filled_from(self, other: "Numbers") -> "Numbers":
         return Numbers(np.where(self.kind.is_given(self.values), self.values, other.values), self.kind)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Coded:
     """A column as positions in its distinct `levels`. Level 0 is None, for an empty cell."""
 
@@ -59,14 +63,18 @@ class Coded:
         """Merge equal levels, such as two spellings of one day count."""
         positions: dict[Any, int] = {None: 0}
         merged = [positions.setdefault(level, len(positions)) for level in levels]
-        return cls(np.array(merged, dtype=np.int64)[codes], list(positions))
+        return cls(np.array(merged, dtype=np.int64).take(codes), list(positions))
 
-    def given(self, rows: Ints | slice) -> Mask:
-        return self.codes[rows] > 0
+    @lazy
+    def filled(self) -> Mask:
+        return self.codes > 0
+
+    def given(self, rows: Ints) -> Mask:
+        return self.filled[rows]
 
     def is_in(self, *wanted: Any) -> Mask:
         """Which rows hold one of those. None stands for an empty cell."""
-        return np.array([level in wanted for level in self.levels])[self.codes]
+        return np.array([level in wanted for level in self.levels]).take(self.codes)
 
     def at(self, row: int) -> Any:
         return self.levels[self.codes[row]]
@@ -80,9 +88,9 @@ class Coded:
         return Coded(np.where(rows < 0, 0, self.codes[rows]), self.levels)
 
     def placed(self, rows: Ints, size: int) -> "Coded":
-        codes = np.zeros(size, dtype=np.int64)
-        codes[rows] = self.codes
-        return Coded(codes, self.levels)
+        column = Coded(_among(self.codes, rows, size, 0), self.levels)
+        vars(column)["filled"] = _among(self.filled, rows, size, False)
+        return column
 
     def filled_from(self, other: "Coded") -> "Coded":
         codes = np.where(self.codes > 0, self.codes, other.codes + len(self.levels))
@@ -90,6 +98,12 @@ class Coded:
 
 
 Column: TypeAlias = Numbers | Coded
+
+
+def _among(cells: NDArray[Any], rows: Ints, size: int, empty: Any) -> NDArray[Any]:
+    values = np.full(size, empty, cells.dtype) if empty else np.zeros(size, cells.dtype)
+    values[rows] = cells
+    return values
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -128,10 +142,9 @@ class Book:
         if len(rows) == self.size:
             return self
         names, marks = self._gaps
-        held = int(np.bitwise_or.reduce(marks[rows])) if names else 0
-        if not (empty := {name for bit, name in enumerate(names) if not held >> bit & 1}):
-            return self
-        return self.without(*empty)
+        held = int(np.bitwise_or.reduce(marks.take(rows))) if names else 0
+        empty = [name for bit, name in enumerate(names) if not held >> bit & 1]
+        return self.without(*empty) if empty else self
 
     def by_columns_filled(self, rows: Ints) -> Ints:
         """Those rows, with the ones that fill the same columns together."""
@@ -142,7 +155,7 @@ class Book:
     def _gaps(self) -> tuple[list[str], Ints]:
         """Columns that have an empty cell, and for each row a bit for every one of them that it fills."""
         sparse = {name: each for name, each in self.columns.items() if not (isinstance(each, Numbers) and each.is_full)}
-        masks = {name: given for name, each in sparse.items() if not all_of(given := each.given(_EVERY_ROW))}
+        masks = {name: each.filled for name, each in sparse.items() if not all_of(each.filled)}
         names, marks = list(masks)[:_BITS], np.zeros(self.size, dtype=np.int64)
         for first in range(0, len(names), 8):  # Bytes are several times as fast to set.
             byte = np.zeros(self.size, dtype=np.uint8)
@@ -162,7 +175,8 @@ class Book:
 
     def filled_among(self, names: set[str], rows: Ints) -> set[str]:
         """The columns that any of those rows fills. The first row usually settles it."""
-        return {name for name in names if self.given(name, rows[:1])[0] or any_of(self.given(name, rows))}
+        masks = ((name, self.columns[name].filled) for name in names)
+        return {name for name, filled in masks if filled[rows[0]] or any_of(filled[rows])}
 
     def take(self, rows: Ints) -> "Book":
         """Those rows as a book of their own."""
@@ -180,8 +194,10 @@ class Book:
         return self.replaced(columns={**self.columns, **columns})
 
     def without(self, *names: str) -> "Book":
-        dropped = set(names)
-        return self.replaced(columns={name: each for name, each in self.columns.items() if name not in dropped})
+        columns = dict(self.columns)
+        for name in names:
+            columns.pop(name, None)
+        return self.replaced(columns=columns)
 
     def failing(self, rows: Mask, fault: Callable[[int], str]) -> "Book":
         """With one more fault on each of those rows."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ from bondwright.pricing.routes import BondType, Trades
 from bondwright.pricing.signals import BatchDivides, RowsFailed
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_show_date, _show_number = lru_cache(maxsize=1024)(Date().show), Number().show
 
 Reader = TypeVar("Reader", bound="BatchReader")
 
@@ -184,7 +186,7 @@ class BatchReader:
         return setting.parse(declared, declared.default), "default"
 
     def _messages(self, rows: Mask | bool, template: str, values: Mapping[str, Any]) -> dict[int, str]:
-        chosen = np.flatnonzero(np.broadcast_to(rows, self.size))
+        chosen = np.flatnonzero(rows if np.shape(rows) == (self.size,) else np.broadcast_to(rows, self.size))
         # Text and names of placeholders alternate; each becomes a list with an entry a row.
         pieces = [
             _shown(part, values[part] if part in values else getattr(self, part), chosen)
@@ -238,5 +240,5 @@ def _rows_of(pinned: Any, rows: Ints) -> Any:
 
 def _shown(name: str, value: Any, rows: Ints) -> list[str]:
     entries = value[rows].tolist() if isinstance(value, np.ndarray) else [value] * len(rows)
-    show = Date().show if name.endswith("date") else Number().show if isinstance(entries[0], float) else str
-    return [show(entry) for entry in entries]
+    show = _show_date if name.endswith("date") else _show_number if isinstance(entries[0], float) else str
+    return list(map(show, entries))

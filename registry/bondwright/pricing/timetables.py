@@ -36,10 +36,15 @@ class FlatTimetables(Sequence[Any]):
         return [None, *(DatedValues(dates[start:end], values[start:end]) for start, end in spans)]
 
 
+def is_within(column: Coded, ceiling: float) -> bool:
+    """True only if no number of the column is larger. It is quick to tell."""
+    return isinstance(flat := column.levels, FlatTimetables) and flat.values.max() <= ceiling
+
+
 def largest_numbers(column: Coded) -> Floats:
     """Each row's number that is furthest from 0; 0 for an empty one."""
     if isinstance(flat := column.levels, FlatTimetables):  # Their numbers have no sign.
-        return np.append(0.0, np.maximum.reduceat(flat.values, flat.offsets[1:-1]))[column.codes]
+        return np.append(0.0, np.maximum.reduceat(flat.values, flat.offsets[1:-1])).take(column.codes)
     return np.array([max(level.values, key=abs) if level else 0 for level in column.levels])[column.codes]
 
 

@@ -1,7 +1,7 @@
 """Dividing a book into batches: trades with one pricer that agree in every uniform field."""
 
 from collections.abc import Iterable
-from operator import itemgetter
+from functools import lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -13,6 +13,7 @@ from bondwright.books.untyped import untyped_bonds
 from bondwright.errors import ErrorCode, TradeError
 from bondwright.pricing.batch import Batch, Resolution, Setting, section_keys
 from bondwright.pricing.book import Book, Coded
+from bondwright.pricing.own_names import is_our_class
 from bondwright.pricing.parts import batch_limit
 from bondwright.pricing.pricer import Pricer, declared_inputs
 from bondwright.pricing.registry import Registry
@@ -21,6 +22,7 @@ from bondwright.pricing.rules import Rules
 
 _NEVER_CUT = 128
 _REPAYS_A_THREAD = 2_500
+_RUN_BEFORE_PRICING = ("__new__", "__init__", "conventions", "amount_currency")
 _NO_PLAIN_BUYER = "buy_sell is given, but desks differ on who buys product {}: leave it empty, and sign the notional"
 
 
@@ -72,7 +74,8 @@ def in_running_order(plan: Plan, measures: Iterable[str]) -> RunningOrder:
             for rows in _even_parts(batch.rows, largest):
                 warnings = {row: batch.warnings[row] for row in rows.tolist() if row in batch.warnings}
                 sized.append((largest, attrs.evolve(batch, rows=rows, warnings=warnings)))
-    return RunningOrder([batch for _, batch in sorted(sized, key=itemgetter(0))], light)
+    sized.sort(key=lambda pair: (pair[0], -len(pair[1].rows)))
+    return RunningOrder([batch for _, batch in sized], light)
 
 
 def plan_batches(book: Book, setting: Setting, registry: Registry, rules: Rules) -> Plan:
@@ -86,8 +89,8 @@ def plan_batches(book: Book, setting: Setting, registry: Registry, rules: Rules)
             if isinstance(resolution, TradeError):
                 plan.refuse(rows, resolution)
                 continue
-            for name in essential:
-                rows = _without_unsupported(name, book, rows, resolution, plan)
+            if essential:
+                rows = _without_unsupported(essential, book, rows, resolution, plan)
             if not len(rows):
                 continue
             if book.shared("buy_sell", group) and not resolution.pricer.takes_buy_sell:
@@ -115,32 +118,41 @@ def _uniform_groups(book: Book, registry: Registry) -> list[Ints]:
         rows = np.delete(rows, list(book.faults))
     if len(rows) <= 1:
         return [rows] if len(rows) else []
-    key, keys = np.zeros(book.size, dtype=np.int64), 1
+    key, keys, bits = np.zeros(book.size, dtype=np.int64), 1, book.size.bit_length()
     for name, column in book.columns.items():
-        divides = registry.inputs[name].uniform and not registry.inputs[name].divides_when_read
-        if isinstance(column, Coded) and divides and any_of(column.codes != column.codes[0]):
-            if keys * len(column.levels) > 2**62:
-                key, keys = np.unique(key, return_inverse=True)[1], book.size
+        if isinstance(column, Coded) and name in _dividing_inputs(registry) and any_of(column.codes != column.codes[0]):
+            if keys * len(column.levels) > 2**62 >> bits:
+                distinct, key = np.unique(key, return_inverse=True)
+                keys = len(distinct)
             key *= len(column.levels)
             key += column.codes
             keys *= len(column.levels)
     if keys == 1:
         return [rows]
-    # numpy sorts 16-bit keys by radix, which is several times faster.
-    small_key = key[rows].astype(np.uint16) if keys <= 2**16 else key[rows]
-    order = np.argsort(small_key, kind="stable")
-    return np.split(rows[order], np.flatnonzero(np.diff(small_key[order])) + 1)
+    # A sort of plain numbers is several times faster than a stable `argsort`, so each row rides below its key.
+    keyed = np.sort((key[rows] if book.faults else key) << bits | rows)
+    return np.split(keyed & (1 << bits) - 1, np.flatnonzero(np.diff(keyed >> bits)) + 1)
 
 
-def _without_unsupported(name: str, book: Book, rows: Ints, resolution: Resolution, plan: Plan) -> Ints:
+@lru_cache(maxsize=16)
+def _dividing_inputs(registry: Registry) -> frozenset[str]:
+    """A firm's code in these members may read any input, and runs where the batch can no longer be divided."""
+    classes = {base for pricer in registry.pricers.values() for base in pricer.__mro__[:-1] if not is_our_class(base)}
+    reads_early = any(name in vars(each) for each in classes for name in _RUN_BEFORE_PRICING)
+    inputs = registry.inputs.items()
+    return frozenset(name for name, each in inputs if each.uniform and (reads_early or not each.divides_when_read))
+
+
+def _without_unsupported(essential: list[str], book: Book, rows: Ints, resolution: Resolution, plan: Plan) -> Ints:
     """Refuse the rows that give an essential field which neither their pricer nor their underlying's knows."""
-    chosen = [each.pricer for each in (resolution, resolution.underlying) if each]
-    if any(name in declared_inputs(pricer) for pricer in chosen):
-        return rows
-    given = book.given(name, rows)
-    message = f"{name} is given, but {chosen[-1].__name__} would price the trade as if it were not"
-    plan.refuse(rows[given], TradeError(message))
-    return rows[~given]
+    bond = (resolution.underlying or resolution).pricer
+    own, below = declared_inputs(resolution.pricer), declared_inputs(bond)
+    for name in essential:
+        if name not in own and name not in below and any_of(given := book.given(name, rows)):
+            message = f"{name} is given, but {bond.__name__} would price the trade as if it were not"
+            plan.refuse(rows[given], TradeError(message))
+            rows = rows[~given]
+    return rows
 
 
 def _parts_of_like_rows(book: Book, rows: Ints, largest: int) -> list[Ints]:

@@ -105,8 +105,12 @@ def _stated(name: str, pricer: Pricer, registry: Registry) -> Mask:
         return given
     if isinstance(column, Numbers):
         return given & ~_is_neutral(name, column.read(rows), registry, pricer._conventions)
-    is_uniform = registry.inputs[name].uniform
-    return given & (not (is_uniform and _is_neutral(name, column.at(rows[0]), registry, pricer._conventions)))
+    if not registry.inputs[name].uniform:
+        return given
+    if not registry.inputs[name].divides_when_read:
+        return given & (not _is_neutral(name, column.at(rows[0]), registry, pricer._conventions))
+    counts = [not _is_neutral(name, level, registry, pricer._conventions) for level in column.levels]
+    return given & np.array(counts).take(column.codes[rows])
 
 
 def _is_own(name: str, batch: Batch, registry: Registry) -> Mask:

@@ -1,6 +1,7 @@
 """What the built-in plugins share with the core, and the API does not promise. Markets may not use it."""
 
 from bondwright.arrays import all_of, any_of
+from bondwright.pricing.mixed import MixedField, trades_with
 from bondwright.pricing.own_names import is_our_class, own_attributes, seam
 from bondwright.pricing.parts import batch_limit, early_figures, read_by_parts
 from bondwright.pricing.positions import Cells, missing_market_data, position_rule
@@ -10,6 +11,7 @@ from bondwright.pricing.timetables import flat_timetables
 __all__ = [
     "ByTrade",
     "Cells",
+    "MixedField",
     "all_of",
     "any_of",
     "batch_limit",
@@ -22,4 +24,5 @@ __all__ = [
     "read_as",
     "read_by_parts",
     "seam",
+    "trades_with",
 ]

@@ -56,24 +56,25 @@ class Observation:
     calendar: Callable[[Dates, Ints], Calendar]
     """Gives the calendar of fixings, with a warning for the bonds of the dates that it does not know."""
     lookback: Ints
-    shifts: bool
+    shift: Ints
+    """A lookback that moves the whole period, and so its weights. `lookback` is then 0."""
     lockout: Ints
     final_lockout: Ints
 
     def spans(self, periods: Periods, entries: Ints, start: Dates, stop: Dates) -> Spans:
         """Those parts of those periods. A lockout counts from the period's own end."""
         rows, end = periods.owner[entries], periods.end[entries]
-        lookback, lockout = self.lookback[rows], self.lockout[rows]
+        lookback, shift, lockout = self.lookback[rows], self.shift[rows], self.lockout[rows]
         if (self.final_lockout >= 0).any():
             is_final = (end == periods.schedule.maturity_date[rows]) & (self.final_lockout[rows] >= 0)
             lockout = np.where(is_final, self.final_lockout[rows], lockout)
         self.calendar(start, rows)
-        calendar, reach = self.calendar(end, rows), int(lookback.max() + lockout.max()) + 2
+        calendar, reach = self.calendar(end, rows), int((lookback + shift).max() + lockout.max()) + 2
         first, last = calendar.add(np.array([start.min(), max(end.max(), stop.max())]), np.array([-reach, 2]))
         days = BusinessDays(calendar, first, last)
-        if self.shifts:
-            start, stop, end = (days.back(each, lookback) for each in (start, stop, end))
+        if shift.any():
+            start, stop, end = (days.back(each, shift) for each in (start, stop, end))
             # From a Saturday to the Monday, both ends move to one day, whose rate then holds.
-            stop, end, lookback = np.maximum(stop, start + 1), np.maximum(end, start + 1), np.zeros_like(lookback)
+            stop, end = np.maximum(stop, start + 1), np.maximum(end, start + 1)
         pieces = days.on_or_before(start), days.on_or_before(stop - 1), days.on_or_before(end - 1) - lockout
         return Spans(days, rows, start, stop, *pieces, lookback)

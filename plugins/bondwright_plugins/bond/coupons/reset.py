@@ -56,11 +56,8 @@ class RefixedCoupon(Floater):
     per_year: float
 
     def rates(self, periods: Periods) -> Floats:
-        index, rows = self.index, periods.owner
-        whole = self._whole_terms(periods)
-        starts = np.flatnonzero(whole.position % self.span == 0)
-        terms = Ragged(whole.counts // self.span)
-        term = terms.first[rows] + (periods.number - whole.running[rows]) // self.span
+        index, whole = self.index, self._whole_terms(periods)
+        terms, starts = Ragged(whole.counts // self.span), np.arange(0, whole.size, self.span)
         start, fixing_dates = whole.start[starts], self.fixing_dates(whole)[starts]
         now = terms.spread(index.current_date)
         is_current = (start <= now) & (now < whole.end[starts + self.span - 1])
@@ -75,9 +72,20 @@ class RefixedCoupon(Floater):
             factors = index.trades.discount(whole.end, curve, whole).reshape(-1, self.span)
             levels = 100 * self.per_year * (curve.factor(start) - factors[:, -1]) / factors.sum(axis=1)
         levels[fixed] = fixings
-        rates = index.with_time_value(levels[term], rows, periods.start, unknown[term], fixing_dates[term])
-        is_stated = np.isin(term, stated)
-        rates[is_stated] = index.current_coupon[rows[is_stated]]
+
+        listed = np.full(terms.size, self.span)
+        listed[terms.first] -= periods.running - whole.running
+        listed[terms.last] -= whole.final - periods.final
+        if index.spread_steps is None:
+            rates = index.with_time_value(levels, terms.owner, start, unknown, fixing_dates).repeat(listed)
+        else:  # The margin may change within a term.
+            term = np.arange(terms.size).repeat(listed)
+            rates = index.with_time_value(levels[term], periods.owner, periods.start, unknown[term], fixing_dates[term])
+        if len(stated):
+            coupons = np.full(terms.size, np.nan)
+            coupons[stated] = index.current_coupon[terms.owner[stated]]
+            coupons = coupons.repeat(listed)
+            rates = np.where(np.isnan(coupons), rates, coupons)
         return rates
 
     def _whole_terms(self, periods: Periods) -> Periods:

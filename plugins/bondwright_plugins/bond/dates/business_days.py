@@ -3,6 +3,7 @@
 import numpy as np
 
 from bondwright.sdk import Calendar, Dates, Ints, Pricer, days
+from bondwright.sdk.kit import all_of
 
 CALENDARS_OF_OVERNIGHT_RATES = {"SOFR": "SOFR", "SONIA": "London", "ESTR": "TARGET", "€STR": "TARGET"}
 
@@ -10,8 +11,8 @@ CALENDARS_OF_OVERNIGHT_RATES = {"SOFR": "SOFR", "SONIA": "London", "ESTR": "TARG
 def known_calendar(trades: Pricer, calendar: Calendar, dates: Dates, rows: Ints | None = None) -> Calendar:
     """As the valuation date knew it, with a warning if it lacks those dates. `rows` are the dates' trades."""
     calendar = trades.as_known_today(calendar)
-    unknown = ~calendar.covers(dates)
-    if unknown.any():
+    if not all_of(known := calendar.covers(dates)):
+        unknown = ~known
         trades.warn(
             unknown if rows is None else np.bincount(rows[unknown], minlength=trades.size) > 0,
             "calendar {name} has holidays only for {first} to {last}; other years have weekends alone",

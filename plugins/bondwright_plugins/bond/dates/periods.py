@@ -87,3 +87,11 @@ class Periods(Ragged):
             schedule.start(number),
             schedule.end(number),
         )
+
+
+def ends_at(periods: Periods, entries: Ints) -> Dates:
+    """`periods.end[entries]`, without listing the other dates."""
+    if "end" in vars(periods) or type(periods) is not Periods:
+        return periods.end[entries]
+    rows = periods.owner[entries]
+    return periods.schedule.take(rows).end(periods.number[entries])

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+import numpy as np
+
 from bondwright.sdk import DayCount, Floats, Input, Mask, Objects, Pricer, TradeError, once
-from bondwright.sdk.kit import flat_timetables
+from bondwright.sdk.kit import flat_timetables, trades_with
 from bondwright_plugins.bond.coupons.daily import DAILY
 from bondwright_plugins.bond.coupons.index import Index
 from bondwright_plugins.bond.coupons.rule import CouponRule
@@ -59,12 +61,13 @@ def overnight_floater(bond: BondTerms, index: Index) -> CouponRule:
     day_count = index_day_count(bond)
     if day_count.basis not in (360, 365):
         raise TradeError(f"an overnight rate is not compounded on day count {day_count}; give its index_day_count")
+    lookback, shifts = bond.read(structure.LOOKBACK_DAYS), trades_with(bond, structure.OBSERVATION_SHIFT, True)
     return OvernightFloater(
         index,
         observation=Observation(
             calendar=partial(fixing_calendar_for, bond),
-            lookback=bond.read(structure.LOOKBACK_DAYS),
-            shifts=bond.read(structure.OBSERVATION_SHIFT),
+            lookback=np.where(shifts, 0, lookback),
+            shift=np.where(shifts, lookback, 0),
             lockout=bond.read(structure.LOCKOUT_DAYS),
             final_lockout=bond.read(structure.FINAL_LOCKOUT_DAYS),
         ),

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondwright.sdk import Dates, Discounting, Floats, Ints, Mask, YieldFormula, once
 from bondwright_plugins.bond.dates.cycles import SplitCycle
-from bondwright_plugins.bond.dates.periods import Periods
+from bondwright_plugins.bond.dates.periods import Periods, ends_at
 from bondwright_plugins.bond.dates.schedules import Later, floating_part
 from bondwright_plugins.bond.fields import structure
 from bondwright_plugins.bond.terms import BondTerms
@@ -79,7 +79,7 @@ def require_timed_by_dates(bond: BondTerms, formula: YieldFormula) -> None:
     if formula.layout is periods and bond.read(structure.FLOAT_FREQUENCY) not in (None, bond.frequency):
         last, before = periods.last, np.maximum(periods.last - 1, periods.first)
         counted = 365 * (exponents[last] - exponents[before]) / formula.frequency
-        actual = periods.end[last] - periods.end[before]
+        actual = ends_at(periods, last) - ends_at(periods, before)
         bond.require(
             (counted == 0) | (np.abs(counted - actual) < actual / 4 + 5),
             "yield_method {yield_method} counts equal periods, so it cannot take another float_frequency; use ISMA",

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from bondwright.sdk import NO_DATE, Choice, Count, Date, Dates, Floats, Input, Ints, Mask, Timetable, field, once
-from bondwright.sdk.kit import flat_timetables
+from bondwright.sdk.kit import MixedField, all_of, flat_timetables, trades_with
 from bondwright_plugins.bond.dates.by_bond import first_dates, sort_keys
 from bondwright_plugins.bond.dates.cycles import as_moved
 from bondwright_plugins.bond.fields.stated import holding, mentioned, term
@@ -24,7 +24,7 @@ PAR_CALL_DATE = term(
 )
 CALL_STYLE = term(
     "call_style",
-    field(
+    MixedField[str](
         Choice("Bermudan", "American"),
         "Whether a bond may be called only on the dates of call_schedule, or on any day from each.",
         "Bermudan",
@@ -53,9 +53,14 @@ class Redemptions(NamedTuple):
     def take(self, entries: Ints) -> "Redemptions":
         return Redemptions(self.rows[entries], self.dates[entries], self.prices[entries])
 
+    def where(self, chosen: Mask) -> "Redemptions":
+        return self if all_of(chosen) else self.take(np.flatnonzero(chosen))
+
     def first(self) -> "Redemptions":
         """Each bond's earliest, if it has any."""
-        return self.take(np.flatnonzero(np.diff(self.rows, prepend=-1)))
+        is_first = np.ones(len(self.rows), dtype=np.bool_)
+        is_first[1:] = self.rows[1:] != self.rows[:-1]
+        return self.where(is_first)
 
     def merged(self, other: "Redemptions") -> "Redemptions":
         """Both tables in order, with each date of a bond once."""
@@ -93,7 +98,9 @@ class Rights:
 
     def held_by(self, size: int) -> Mask:
         """Which of so many bonds have any."""
-        return np.bincount(self.both.rows, minlength=size) > 0
+        held = np.zeros(size, dtype=np.bool_)
+        held[self.calls.rows] = held[self.puts.rows] = True
+        return held
 
 
 NO_RIGHTS = Rights()
@@ -131,16 +138,17 @@ def remaining_rights(bond: BondTerms, changes: tuple[Ints, Dates]) -> Rights:
     calls = _from(listed, first)
     if any_day.any():
         first = _past_a_day_of_no_length(bond, first, any_day)
-        rows, dates = changes
-        for some, on in ((np.arange(bond.size), first), (rows, dates)):
-            may = any_day[some] & (on >= first[some]) & (on < bond.maturity_date[some])
-            calls = calls.merged(listed.in_force(some[may], on[may]))
+        begun = listed.where(listed.dates < first[listed.rows]).first().rows
+        for some, on in ((begun, first[begun]), changes):
+            if (may := any_day[some] & (on >= first[some]) & (on < bond.maturity_date[some])).any():
+                calls = calls.merged(listed.in_force(some[may], on[may]))
     return Rights(calls, _from(puts, earliest), any_day if any_day.any() else None)
 
 
-def _is_american(bond: BondTerms) -> bool:
+@once
+def _is_american(bond: BondTerms) -> Mask | bool:
     """It is read even if no trade gives it, since `derive` may have pinned it. A class may have a field of its own."""
-    return getattr(type(bond), CALL_STYLE.name, None) is CALL_STYLE and bond.read(CALL_STYLE) == "American"
+    return getattr(type(bond), CALL_STYLE.name, None) is CALL_STYLE and trades_with(bond, CALL_STYLE, "American")
 
 
 def _past_a_day_of_no_length(bond: BondTerms, first: Dates, any_day: Mask) -> Dates:
@@ -158,7 +166,7 @@ def _listed(bond: BondTerms, declared: Input[object]) -> Redemptions:
     return _within_life(bond, Redemptions(*flat_timetables(bond, declared)), f"{declared.name} holds", any_day=any_day)
 
 
-def _within_life(bond: BondTerms, stated: Redemptions, subject: str, *, any_day: bool) -> Redemptions:
+def _within_life(bond: BondTerms, stated: Redemptions, subject: str, *, any_day: Mask | bool) -> Redemptions:
     """Without one that only restates the maturity. Any other outside the bond's life is an error.
 
     A call on any day may hold from the day of issue.
@@ -168,13 +176,13 @@ def _within_life(bond: BondTerms, stated: Redemptions, subject: str, *, any_day:
     late = (dates > maturity) | ((dates == maturity) & (prices != bond.redemption[rows]))
     for faults, fault in (
         (late, "is not before maturity_date {maturity_date}"),
-        (dates + any_day <= bond.issue_date[rows], "is not after issue_date {issue_date}"),
+        (dates <= (bond.issue_date - any_day)[rows], "is not after issue_date {issue_date}"),
     ):
         if faults.any():
             wrong = first_dates(bond.size, rows[faults], dates[faults])
             bond.require(wrong == NO_DATE, f"{subject} {{date}}, which {fault}", date=wrong)
-    return Redemptions(rows, as_moved(bond.schedule, dates, rows), prices).take(np.flatnonzero(dates < maturity))
+    return Redemptions(rows, as_moved(bond.schedule, dates, rows), prices).where(dates < maturity)
 
 
 def _from(redemptions: Redemptions, first: Dates) -> Redemptions:
-    return redemptions.take(np.flatnonzero(redemptions.dates >= first[redemptions.rows]))
+    return redemptions.where(redemptions.dates >= first[redemptions.rows])

@@ -21,6 +21,7 @@ from bondwright.sdk import (
     parameter,
     parse_frequency,
 )
+from bondwright.sdk.kit import MixedField
 from bondwright_plugins.bond.fields.stated import mentioned, refuse, term
 
 T = TypeVar("T")
@@ -121,7 +122,7 @@ LOOKBACK_DAYS = _term(
 )
 OBSERVATION_SHIFT = _term(
     "observation_shift",
-    field(
+    MixedField[bool](
         Flag(),
         "Whether overnight rates are weighted by the days of the lookback period, not of the coupon period.",
         False,

@@ -35,20 +35,26 @@ class Screen(NamedTuple):
     @classmethod
     def of(cls, bond: BondFlows, calls: Redemptions) -> "Screen | None":
         """None if it would save nothing, or the bond's rules may depend on when it ends."""
-        if len(calls.rows) < max(_WORTH_IT, 2 * bond.size) or not _is_cut_plainly(bond):
+        if len(calls.rows) < _WORTH_IT:
             return None
-        formula, periods, (rows, dates, _) = bond.formula, bond.periods, calls
+        # A pass over the flows of a bond with one call costs about as much as that call's yield.
+        several = np.flatnonzero(np.bincount(calls.rows)[calls.rows] > 1)
+        if len(several) < _WORTH_IT or not _is_cut_plainly(bond):
+            return None
+        formula, periods, (rows, dates, _) = bond.formula, bond.periods, calls.take(several)
         if not isinstance(formula, Discounting) or formula.layout is not periods:
             return None
         cycle = bond.cycle.take(rows)
         number = cycle.number(dates)
         is_plain = (cycle.date(number) == dates) & (dates > bond.pricing_date[rows] + _LAST_YEAR_DAYS)
         is_plain &= (number > periods.running[rows]) & (number < periods.final[rows])
-        return cls(formula, bond.dirty, calls, np.where(is_plain, number + (periods.first - periods.running)[rows], -1))
+        entries = np.full(len(calls.rows), -1)
+        entries[several] = np.where(is_plain, number + (periods.first - periods.running)[rows], -1)
+        return cls(formula, bond.dirty, calls, entries)
 
     def likeliest(self, yields: Floats) -> tuple[Mask, Mask]:
         """The calls that may yield no more than this, and those of them to solve first."""
-        gaps, is_open = self._gaps(yields)
+        gaps, is_open = self._gaps(yields, self.entries >= 0)
         rows, lowest = self.calls.rows, np.full(len(yields), np.inf)
         np.minimum.at(lowest, rows, np.where(np.isnan(gaps), np.inf, gaps))
         return is_open, is_open & ~(gaps > lowest[rows])
@@ -57,14 +63,14 @@ class Screen(NamedTuple):
         """Those of the calls that may yield no more than this."""
         if not calls.any():
             return calls
-        rows, wanted = self.calls.rows[calls], np.full(len(yields), np.nan)
-        wanted[rows] = yields[rows]
-        return calls & self._gaps(wanted)[1]
+        return calls & self._gaps(yields, calls)[1]
 
-    def _gaps(self, yields: Floats) -> tuple[Floats, Mask]:
+    def _gaps(self, yields: Floats, wanted: Mask) -> tuple[Floats, Mask]:
         """Roughly how far each call's yield lies above the bond's, and which calls are not surely above it."""
         formula, (rows, _, repaid) = self.formula, self.calls
-        factors = formula.factors(yields)
+        own = np.full(len(yields), np.nan)  # The kernel passes over a bond that has no yield.
+        own[rows[wanted]] = yields[rows[wanted]]
+        factors = formula.factors(own)
         prices, slopes = _cut_short(formula.amounts, factors, formula.layout.first, rows, self.entries, repaid)
         excess = prices / self.dirty[rows] - 1
         return excess / slopes, ~(excess > _MARGIN)
