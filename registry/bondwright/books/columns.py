@@ -50,9 +50,10 @@ class ColumnParser:
     faults: dict[int, list[str]] = attrs.Factory(dict)
     notation: Notation | None = None
 
-    def parse(self, declared: Input[Any], cells: Cells, heading: str = "") -> Column:
-        if isinstance(cells, pl.Series) and 2 * cells.null_count() > cells.len() > FEWER_THAN_REPAY_POLARS:
-            return self._parse_sparse(declared, cells, heading)
+    def parse(self, declared: Input[Any], cells: Cells, heading: str = "", filled: pl.Series | None = None) -> Column:
+        """`filled` is what `filled_cells` has found of those cells, if it was asked."""
+        if _is_sparse(cells):
+            return self._parse_sparse(declared, cells, heading, cells.is_not_null() if filled is None else filled)
         kind = declared.kind
         places = self._places(declared, heading)
         is_in_thirty_seconds = self.notation is not None and self.notation.has_thirty_seconds(heading)
@@ -80,9 +81,9 @@ class ColumnParser:
             values[left] = _as_array(kind, *self._parse_distinct(declared, cells.gather(left), heading, places, left))
         return Numbers(values, kind)
 
-    def _parse_sparse(self, declared: Input[Any], cells: pl.Series, heading: str) -> Column:
+    def _parse_sparse(self, declared: Input[Any], cells: pl.Series, heading: str, is_filled: pl.Series) -> Column:
         """Most columns of a mixed book are for a few of its rows."""
-        is_filled, own = cells.is_not_null(), attrs.evolve(self, faults={})
+        own = ColumnParser(self.catalogue, {}, self.notation)
         (rows,), column = is_filled.to_numpy().nonzero(), own.parse(declared, cells.filter(is_filled), heading)
         for position, faults in own.faults.items():
             self.faults.setdefault(int(rows[position]), []).extend(faults)
@@ -160,6 +161,16 @@ class ColumnParser:
         decimal = self.notation.decimal(heading) if isinstance(value, str) else None
         rate, price = (kind.rate, kind.price) if isinstance(kind, Number) else (False, False)
         return parse_number(value, rate=rate, price=price, decimal=decimal, places=places)
+
+
+def filled_cells(columns: Mapping[str, Cells]) -> dict[str, pl.Series]:
+    """Which cells the sparse columns fill. One query for all of them is much faster than one for each."""
+    sparse = {name: cells for name, cells in columns.items() if _is_sparse(cells) and cells.dtype != pl.Object}
+    return pl.DataFrame(sparse).select_seq(pl.all().is_not_null()).to_dict() if sparse else {}
+
+
+def _is_sparse(cells: Cells) -> TypeGuard[pl.Series]:
+    return isinstance(cells, pl.Series) and 2 * cells.null_count() > cells.len() > FEWER_THAN_REPAY_POLARS
 
 
 def _type_word(cell: str, registry: Registry) -> Convention | None:

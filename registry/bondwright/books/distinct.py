@@ -14,6 +14,7 @@ from bondwright.frames import gathered
 FEW_CELLS = 16
 FEWER_THAN_REPAY_POLARS = 500
 ONE_CELL = np.zeros(1, dtype=np.int64)
+_FEW_WORDS, _SAMPLE = 6, 100
 _SERIAL = itertools.count()
 
 
@@ -26,6 +27,8 @@ def factorised(cells: Cells) -> tuple[Ints, list[Any]]:
         return _of_list(cells.to_list())
     if dtype in (pl.Categorical, pl.Enum):
         cells, dtype = cells.cast(pl.String), pl.String()
+    if dtype == pl.String and not cells.has_nulls() and (found := _of_few_words(cells)):
+        return found
     if cells.null_count() == len(cells) or cells.equals(cells.new_from_index(0, len(cells))):
         return np.zeros(len(cells), dtype=np.int64), cells.head(1).to_list()
     positions = _positions(cells)
@@ -34,6 +37,19 @@ def factorised(cells: Cells) -> tuple[Ints, list[Any]]:
     examples = np.zeros(codes.max() + 1, dtype=np.uint32)
     examples[codes] = np.arange(len(codes), dtype=np.uint32)
     return codes, gathered(cells, examples).to_list()
+
+
+def _of_few_words(cells: pl.Series) -> tuple[Ints, list[Any]] | None:
+    """Comparing a column with a word takes a tenth of the time of any operation that goes through polars' engine."""
+    words = list(dict.fromkeys(cells.head(_SAMPLE).to_list()))
+    if len(words) > _FEW_WORDS:
+        return None
+    codes, left = np.zeros(len(cells), dtype=np.uint8), len(cells)
+    for code, word in enumerate(words):
+        found = (cells == word).to_numpy()
+        codes += found.view(np.uint8) * np.uint8(code)
+        left -= np.count_nonzero(found)
+    return None if left else (codes.astype(np.int64), words)
 
 
 def _positions(cells: pl.Series) -> pl.Series:

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from bondwright.books.amending import is_built_in
-from bondwright.books.columns import ColumnParser, within_python_years
+from bondwright.books.columns import ColumnParser, filled_cells, within_python_years
 from bondwright.books.headings import (
     Headings,
     MissingColumn,
@@ -87,6 +87,7 @@ def _parsed(table: RawTable, headings: Headings, layout: Layout, registry: Regis
         meanings = Meanings.found_in(table, layout, registry)
     copied = {heading: content_of(field, registry) for field, heading in meanings.copies} if meanings else {}
     notation = Notation(table, {**copied, **headings.contents}, layout, headings.units)
+    filled = {} if meanings else filled_cells({field: table.columns[each] for field, each in headings.fields.items()})
     parser = ColumnParser(registry, {row: [fault] for row, fault in table.faults.items()}, notation)
     warnings = {row: [warning] for row, warning in table.warnings.items()}
     columns = {}
@@ -96,7 +97,7 @@ def _parsed(table: RawTable, headings: Headings, layout: Layout, registry: Regis
             # A list writes all sorts of things for a bond that has no call, and those rows can still be priced.
             is_lenient = field in SINGLE_RIGHTS and is_built_in(field, registry)
             reader = attrs.evolve(parser, faults=warnings) if is_lenient else parser
-            columns[field] = reader.parse(registry.inputs[field], cells, heading)
+            columns[field] = reader.parse(registry.inputs[field], cells, heading, filled.get(field))
     if "quote" in headings.fields and headings.quote_type in (None, "CleanPrice", "DirtyPrice"):
         _announce_thirty_seconds(headings.fields["quote"], notation)
     id_cells = table.columns[headings.fields[ID]] if ID in headings.fields else None

@@ -70,7 +70,8 @@ class Calendar(Convention):
 
     def preceding(self, dates: Dates) -> Dates:
         """The last business day on or before each date."""
-        return self.add(dates + 1, -1)
+        table = self._table(dates)
+        return table.open_days[table.open_before[dates + (1 - table.origin)] - 1]
 
     def add(self, dates: Dates, business_days: Ints | int) -> Dates:
         """The n-th business day after each date, or before it if n is negative. With 0, the date itself."""

@@ -127,6 +127,8 @@ class BatchReader:
         `if self.same(self.coupon > 5): ...` lets plain Python branch on a property of the trade.
         """
         if self.size > 1 and any_of(values != values[0]):
+            if values.dtype == np.bool_ and values.shape == (self.size,):
+                raise BatchDivides([self.batch.rows[~values], self.batch.rows[values]])
             _, group = np.unique(values.astype(str) if values.dtype == object else values, return_inverse=True)
             order = np.argsort(group, kind="stable")
             raise BatchDivides(np.split(self.batch.rows[order], np.flatnonzero(np.diff(group[order])) + 1))

@@ -122,7 +122,9 @@ class Later(NamedTuple):
         if not len(rows):
             return None
         schedule, running = floating_part(periods.schedule.take(rows)), np.maximum(periods.running, first)[rows]
-        entries = periods.number >= periods.spread(first)
+        earlier = np.clip(first - periods.running, 0, periods.counts)
+        runs = np.column_stack((earlier, periods.counts - earlier))
+        entries = np.tile([False, True], len(runs)).repeat(runs.ravel())
         return cls(rows, entries, Periods(schedule, running, periods.final[rows], schedule.start(running)))
 
 

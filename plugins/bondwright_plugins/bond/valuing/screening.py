@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondwright.sdk import Discounting, Floats, Ints, Mask, kernel
+from bondwright.sdk import Cycle, Discounting, Floats, Ints, Mask, kernel
 from bondwright_plugins.bond.coupons.fixed import FixedCoupon, SteppedCoupon
 from bondwright_plugins.bond.features.rights import Redemptions
 from bondwright_plugins.bond.flows import BondFlows
@@ -12,6 +12,7 @@ from bondwright_plugins.bond.methods.compound_yields import isma, us_street
 from bondwright_plugins.bond.own_code import has_own_code, is_of_this_plugin
 from bondwright_plugins.bond.parts import coupon_rule, principal_rule
 from bondwright_plugins.bond.principal.rule import BULLET
+from bondwright_plugins.bond.year_fractions import odd_day_count
 from bondwright_plugins.bond.yields import has_equal_coupons
 
 _WORTH_IT = 1000
@@ -74,6 +75,21 @@ class Screen(NamedTuple):
         prices, slopes = _cut_short(formula.amounts, factors, formula.layout.first, rows, self.entries, repaid)
         excess = prices / self.dirty[rows] - 1
         return excess / slopes, ~(excess > _MARGIN)
+
+
+def without_calls_above_a_discount(bond: BondFlows, calls: Redemptions, yields: Floats) -> Redemptions:
+    """A bond that yields more than its coupon is below par on every later day, so a call at par or more is a gain."""
+    if len(calls.rows) < _WORTH_IT or not _is_cut_plainly(bond) or (coupon := coupon_rule(bond).level) is None:
+        return calls
+    cycle, (rows, dates, prices) = bond.cycle, calls
+    if type(cycle) is not Cycle or not cycle.frequency.months or odd_day_count(bond) is not bond.day_count:
+        return calls
+    # The margins cover 30/360 periods that overrun, and keep the gain far above a difference that counts as none.
+    is_below_par = (coupon >= 0) & (0.95 * yields > coupon / 100 + 0.0005) & (yields < 0.2) & (bond.redemption >= 100)
+    is_below_par &= ~bond.periods.odd_last & (bond.maturity_date < bond.pricing_date + 50 * 365)
+    first = np.maximum(bond.pricing_date + _LAST_YEAR_DAYS, bond.next_coupon_date)
+    is_plain = (dates > first[rows]) & (dates <= bond.maturity_date[rows] - 20) & (prices >= bond.redemption[rows])
+    return calls.where(~(is_plain & is_below_par[rows]))
 
 
 def _is_cut_plainly(bond: BondFlows) -> bool:

@@ -96,17 +96,20 @@ def workout(bond: BondFlows) -> Workout:
     if not len(calls.rows):
         return Workout(calls, np.empty(0))
     try:
-        yields, lowest = np.full(len(calls.rows), np.inf), bond.yields.copy()
+        lowest = bond.yields.copy()
     except TradeError:
         bond.same(is_callable(bond))  # A bond with no call needs no yield, so it is not failed with the others.
         raise
+
+    from bondwright_plugins.bond.valuing.screening import Screen, without_calls_above_a_discount
+
+    calls = without_calls_above_a_discount(bond, calls, lowest)
+    yields = np.full(len(calls.rows), np.inf)
 
     def solve(chosen: Mask) -> None:
         entries = np.flatnonzero(chosen)
         yields[entries] = yields_to(bond, calls.take(entries))
         np.minimum.at(lowest, calls.rows[entries], yields[entries])
-
-    from bondwright_plugins.bond.valuing.screening import Screen
 
     if screen := Screen.of(bond, calls):
         is_open, is_likeliest = screen.likeliest(lowest)
