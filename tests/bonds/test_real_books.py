@@ -12,11 +12,12 @@ import bondwright as bw
 from bondwright.market.curve import Curve
 from bondwright.market.stack import CurveStack
 from bondwright.run import evaluation
-from bondwright.sdk import Ragged, hookimpl
+from bondwright.sdk import Ragged, hookimpl, measure
 from bondwright_plugins.bond import PricerBondGeneric
 from bondwright_plugins.bond.dates import periods
 from bondwright_plugins.bond.valuing import screening
 from bondwright_plugins.bond.valuing.curves import is_worth_its_flows
+from bondwright_plugins.structured import pool
 
 TODAY = dt.date(2026, 6, 15)
 SIZE = 24
@@ -58,6 +59,7 @@ KINDS = {
     "plain": lambda n: {"settle_days": n % 3, "redemption": 100 + n % 2},
     "zero": lambda n: {"coupon": 0, "frequency": "ZC", "quote": 70 - n},
     "callable": lambda n: {"call_schedule": f"{anniversary(n, 2028 + n % 4)}:{101 + n / 10}", "volatility": 5 + n / 9},
+    "call styles": lambda n: KINDS["callable"](n) | {"call_style": ("Bermudan", "American", None)[n % 3]},
     "par call": lambda n: {"par_call_date": dt.date(2032, 1, 1 + n), "make_whole_spread": n / 50, "volatility": 6},
     "sinking": lambda n: {"principal_schedule": f"{anniversary(n, 2029 + n % 3)}:{10 + n}"},
     "stepped": lambda n: {"coupon_schedule": f"{anniversary(n, 2027 + n % 5)}:{3 + n / 8}"},
@@ -68,6 +70,7 @@ KINDS = {
         floater(n, "SOFR")
         | {"overnight_method": "Compounded", "day_count": "ACT/360", "lookback_days": n % 6, "lockout_days": n % 3}
     ),
+    "shifted or not": lambda n: KINDS["overnight"](n) | {"observation_shift": (None, True, False, True)[n % 4]},
     "reset": lambda n: {"reset_date": anniversary(n, 2028 + n % 4), "reset_index": "TERM", "reset_spread": n / 10},
     "note": lambda n: {"product": "BondCLN", "reference_entity": f"N{(n + 5) % SIZE}"},
     "note of no issuer": lambda n: {"product": "BondCLN", "reference_entity": f"N{n}", "issuer": None},
@@ -192,3 +195,85 @@ def test_ruling_out_calls_changes_no_figure_in_any_market(monkeypatch):
     assert_frame_equal(bw.price(book, **options), solved, check_exact=True)
     assert len(screened) > 30
     assert solved.filter(pl.col("WORKOUT_DATE").dt.year().is_between(2028, 2031)).height > 30
+
+
+def test_the_calls_of_a_bond_below_par_are_ruled_out_only_if_they_are_not_the_worst(monkeypatch):
+    random, book = np.random.default_rng(5), []
+    day_counts = ["30/360", "30E/360", "30E/360 ISDA", "ACTB/ACTB", "ACT/365"]
+    for terms in itertools.product(["USCorporate", "Eurobond", "Canadas"], day_counts, ["PA", "QTR"]):
+        for _ in range(60):
+            maturity = dt.date(int(random.integers(2028, 2080)), int(random.choice([3, 9])), 1)
+            maturity -= dt.timedelta(int(random.choice([1, 1, 2, 3, 17])))
+            call = maturity - dt.timedelta(int(random.choice([1, 2, 19, 20, 21, 30, 90, 183, 366])))
+            coupon = random.choice([0, 0.1, 4, 18])
+            rate = coupon * random.choice([0.9, 1, 1.01, 1.06, 1.5]) + random.choice([0, 0.001, 0.06])
+            book.append(
+                dict(zip(("bond_type", "day_count", "frequency"), terms, strict=True))
+                | {"maturity_date": maturity, "coupon": coupon, "quote": rate, "quote_type": "Yield"}
+                | {"call_schedule": f"{call}:{random.choice([99.5, 100, 100, 100])}", "end_of_month": True}
+            )
+    options = {"valuation_date": TODAY, "measures": ["YIELD_TO_WORST", "WORKOUT_DATE"]}
+    solved, ruled_out, rule = bw.price(book, **options), [], screening.without_calls_above_a_discount
+
+    def counted(bond, calls, yields):
+        left = rule(bond, calls, yields)
+        ruled_out.append(len(calls.rows) - len(left.rows))
+        return left
+
+    monkeypatch.setattr(screening, "_WORTH_IT", 0)
+    monkeypatch.setattr(screening, "without_calls_above_a_discount", counted)
+    assert_frame_equal(bw.price(book, **options), solved, check_exact=True)
+    assert (solved["error"].count(), sum(ruled_out) > 100) == (0, True)
+
+
+class PricerByStyle(PricerBondGeneric):
+    @measure("years")
+    def IS_AMERICAN(self):
+        return self.call_style == "American"
+
+
+class PricerWithNotice(PricerByStyle):
+    def conventions(self):
+        is_american = self.batch.book.shared("call_style", self.batch.rows) and self.call_style == "American"
+        return [("the desk", {"call_notice_days": 60} if is_american else {}), *super().conventions()]
+
+
+@pytest.mark.parametrize("pricer", [PricerByStyle, PricerWithNotice])
+def test_a_firms_pricer_still_reads_one_call_style_a_batch(pricer):
+    class Firm:
+        @hookimpl
+        def bondwright_pricers(self):
+            return [pricer]
+
+    book = [row | {"pricer": pricer.__name__, "id": None} for row in book_of("call styles")] * 10
+    table = bw.price(book, market=MARKET, measures=["IS_AMERICAN"], registry=bw.load_registry([Firm()]))
+    assert table["IS_AMERICAN"].to_list() == [row["call_style"] == "American" for row in book]
+
+
+def test_an_empty_call_style_is_the_bond_types_among_other_styles():
+    options = {"market": MARKET, "measures": ["WORKOUT_DATE"]}
+    options["environment"] = {"bond_types": {"House": {"call_style": "American"}}}
+    called = bond(3) | {"bond_type": "House", "call_schedule": "2025-04-04:100", "quote": 110}
+    book = [called | {"call_style": style} for style in ("Bermudan", None, "American")]
+    soon = TODAY + dt.timedelta(30)
+    assert bw.price(book, **options)["WORKOUT_DATE"].to_list() == [called["maturity_date"], soon, soon]
+
+
+def test_an_idle_call_style_is_named_on_its_own_row_alone():
+    book = [bond(3) | {"call_style": style} for style in (None, "American", "Bermudan")]
+    for rows in (book, book[::-1]):
+        warnings = bw.price(rows, market=MARKET, measures=["YIELD"])["warning"]
+        assert ["call_style is ignored" in (each or "") for each in warnings] == [False, True, False]
+
+
+def test_a_pool_has_the_same_bits_compiled_or_not(monkeypatch):
+    kernels, tables = {name: getattr(pool, name) for name in ("_fill_logs", "_scale_balances")}, []
+    book = [
+        row | {"settle_date": TODAY + dt.timedelta(9 * n), "loan_age": 2 * n} for n, row in enumerate(book_of("pool"))
+    ]
+    for is_compiled in (False, True):
+        for name, kernel in kernels.items():
+            monkeypatch.setattr(pool, name, kernel._compile() if is_compiled else kernel.interpreted)
+        tables.append(bw.price(book, market=MARKET))
+    assert tables[0]["error"].count() == 0
+    assert_frame_equal(*tables, check_exact=True)

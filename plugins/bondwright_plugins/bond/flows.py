@@ -22,9 +22,15 @@ from bondwright.sdk import (
     once,
     parameter,
 )
-from bondwright.sdk.kit import all_of, any_of, seam
+from bondwright.sdk.kit import any_of, seam
 from bondwright_plugins.bond.dates.periods import Periods
-from bondwright_plugins.bond.features.legs import accrual_years_of_leg, has_floated, on_each_leg, require_timed_by_dates
+from bondwright_plugins.bond.features.legs import (
+    accrual_years_of_leg,
+    has_floated,
+    has_one_leg,
+    on_each_leg,
+    require_timed_by_dates,
+)
 from bondwright_plugins.bond.fields.money_basis import DISCOUNT_DAY_COUNT, money_market_day_count
 from bondwright_plugins.bond.fields.rounding import NO_ROUNDING, Rounding, parse_rounding
 from bondwright_plugins.bond.fields.structure import MONEY_MARKET_LAST_YEAR
@@ -41,6 +47,8 @@ from bondwright_plugins.bond.principal.rule import BULLET
 from bondwright_plugins.bond.terms import BondTerms
 from bondwright_plugins.bond.year_fractions import at_rates, fractions
 from bondwright_plugins.bond.yields import YieldMethod
+
+_FORWARD = 1.0
 
 
 class BondFlows(BondTerms):
@@ -108,7 +116,9 @@ class BondFlows(BondTerms):
     def coupon_amounts(self, periods: Periods, rates: Floats) -> Floats:
         """What each period pays at its rate, per 100 of the face outstanding in it."""
         return (
-            at_rates(self, periods, rates) if np.shape(rates) == (periods.size,) else rates * fractions(self, periods)
+            at_rates(self, periods, rates)
+            if getattr(rates, "shape", ()) == (periods.size,)
+            else rates * fractions(self, periods)
         )
 
     @lazy
@@ -135,7 +145,7 @@ class BondFlows(BondTerms):
         start, ex = self.running_period.running_start, self.is_ex_dividend
         date = np.maximum(self.pricing_date, start)
         if not any_of(ex):
-            return start, date, 1.0
+            return start, date, _FORWARD
         return np.where(ex, date, start), np.where(ex, self.next_coupon_date, date), np.where(ex, -1.0, 1.0)
 
     @seam
@@ -147,7 +157,8 @@ class BondFlows(BondTerms):
     def accrued(self) -> Floats:
         """Negative when the bond is ex-dividend."""
         start, end, sign = self.accrual_span
-        return self.accrual_rate * accrual_years_of_leg(self, start, end, type(self).accrual_years) * sign
+        accrued = self.accrual_rate * accrual_years_of_leg(self, start, end, type(self).accrual_years)
+        return accrued if sign is _FORWARD else accrued * sign
 
     def face_on(self, dates: Dates) -> Floats:
         """The fraction of the original face that is outstanding on a date of each bond."""
@@ -245,7 +256,7 @@ def _last_repayment(bond: BondFlows, instalment: Floats | float) -> Floats | flo
     periods, final = bond.periods, bond.redemption
     if (changing := faces(bond)) is not None:
         final = principal_rule(bond).redeemed(periods, final) * changing[0][periods.last]
-    return final if all_of(periods.reaches_maturity) else np.where(periods.reaches_maturity, final, instalment)
+    return final if periods.final is periods.schedule.last else np.where(periods.reaches_maturity, final, instalment)
 
 
 def _accrued_follows_own_rates(pricer: type[BondFlows]) -> bool:
@@ -275,6 +286,8 @@ def paid_at(bond: BondFlows, periods: Periods, rates: Floats) -> Floats:
     """What each period pays at its rate: by the market's rule, unless the coupon is exponential."""
     if is_exponential(bond):
         return rates * fractions(bond, periods)
+    if has_one_leg(periods):
+        return bond.coupon_amounts(periods, rates)
     return on_each_leg(bond, periods, lambda leg, own, entries: leg.coupon_amounts(own, rates[entries]))
 
 

@@ -266,7 +266,7 @@ def credit(bond: BondTerms) -> Credit | None:
 
 def divide_by_parts(bond: BondTerms) -> None:
     """Bonds with other parts are priced apart. That costs least before any of their dates are worked out."""
-    if structure.is_structured(bond) or "principal_schedule" in bond.batch.book.columns:
+    if bond.size > 1 and (structure.is_structured(bond) or "principal_schedule" in bond.batch.book.columns):
         has(bond, structure.RESET_DATE)
         has(bond, structure.COUPON_SCHEDULE)
         INSTALMENTS.is_chosen(bond)

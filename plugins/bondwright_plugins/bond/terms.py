@@ -250,8 +250,8 @@ class BondTerms(Pricer):
     def periods(self) -> Periods:
         """Every period that ends after the pricing date."""
         schedule, running = self.schedule, self.running_period
-        final = schedule.last if self.horizon_date is None else schedule.period_on(self.horizon_date)
-        final = np.maximum(final, running.running)
+        horizon = self.horizon_date
+        final = schedule.last if horizon is None else np.maximum(schedule.period_on(horizon), running.running)
         return Periods(schedule, running.running, final, running.running_start, running.starts_regularly)
 
     @lazy

@@ -4,7 +4,7 @@ import numpy as np
 
 from bondwright.sdk import DayCount, Floats, once
 from bondwright_plugins.bond.dates.periods import Periods
-from bondwright_plugins.bond.features.legs import on_each_leg
+from bondwright_plugins.bond.features.legs import has_one_leg, on_each_leg
 from bondwright_plugins.bond.terms import BondTerms
 from bondwright_plugins.bond.yields import has_equal_coupons
 
@@ -16,6 +16,8 @@ def fractions(bond: BondTerms, periods: Periods) -> Floats:
 
 def at_rates(bond: BondTerms, periods: Periods, rates: Floats) -> Floats:
     """Those annual rates times the fractions, which need no table of their own where coupons are equal."""
+    if has_one_leg(periods):
+        return _fractions(bond, periods, rates)
     return on_each_leg(bond, periods, lambda leg, own, entries: _fractions(leg, own, rates[entries]))
 
 

@@ -1,11 +1,9 @@
 """The balance of a pool of level-payment loans, month by month."""
 
-import math
-
 import attrs
 import numpy as np
 
-from bondwright.sdk import Dates, Floats, Ints, Schedule, kernel, kernel_helper
+from bondwright.sdk import Dates, Floats, Ints, Schedule, kernel, kernel_helper, lazy
 from bondwright_plugins.bond import Periods, PrincipalRule
 
 # At 100% PSA, the yearly rate of prepayment rises evenly to 6% in the loans' 30th month, and then stays there.
@@ -22,7 +20,7 @@ def monthly_survival(model: str, speed: Floats) -> Floats:
     return np.tile(1 - rate if model == "SMM" else (1 - rate) ** (1 / 12), RAMP_MONTHS)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Pool(PrincipalRule):
     """Balances are relative to that during period `current`, at whose start the loans are `age` months old."""
 
@@ -46,42 +44,70 @@ class Pool(PrincipalRule):
         return 1 - after / during
 
     def _balances(self, pools: Ints, firsts: Ints, offsets: Ints) -> Floats:
-        """For each of those pools, a run of periods from its first."""
-        balances, months = np.empty(offsets[-1]), self.schedule.last + 1 - self.current
-        elapsed = firsts - self.current[pools]
-        _fill_balances(pools, offsets, elapsed, months, self.age, self.monthly_rate, self.survival, balances)
+        """For each of those pools, a run of periods from its first.
+
+        Prepayment takes whole loans away, so the rest stay on their schedule and the two effects multiply.
+        """
+        rates, discount = self.monthly_rate[pools], -np.log1p(self.monthly_rate[pools])
+        end, current, age = self.schedule.last[pools] + 1, self.current[pools], self.age[pools]
+        balances, surviving = np.empty((2, offsets[-1]))
+        _fill_logs(pools, offsets, end - firsts, discount, age, firsts - current, *self._logs, balances, surviving)
+        # numpy's exponentials are several times as fast as a kernel's.
+        np.expm1(balances, out=balances)
+        np.exp(surviving, out=surviving)
+        opening = np.expm1((end - current) * discount)
+        _scale_balances(offsets, end - firsts, rates, opening, end - current, surviving, balances)
         return balances
 
+    @lazy
+    def _logs(self) -> tuple[Floats, Floats]:
+        """Of the share that survives each month of the ramp, and of that which survives to each age."""
+        logs = np.log(self.survival)
+        return logs, np.column_stack((np.zeros(len(logs)), logs.cumsum(axis=1)))
+
 
 @kernel_helper
-def _annuity(months: int, rate: float) -> float:
+def _log_surviving(age: int, logs: Floats, by_age: Floats) -> float:
+    on_ramp = min(max(age, 0), RAMP_MONTHS)
+    return by_age[on_ramp] + (age - on_ramp) * logs[0 if age < 0 else RAMP_MONTHS - 1]
+
+
+@kernel_helper
+def _annuity(months: int, rate: float, discount_less_one: float) -> float:
     """The balance that so many payments of 1 pay off."""
-    return -math.expm1(-months * math.log1p(rate)) / rate if rate else float(months)
-
-
-@kernel_helper
-def _surviving(survival: Floats, age: int, months: int) -> float:
-    """The share of loans of that age that is left so many months later. Months may be negative."""
-    start, end = min(age, age + months), max(age, age + months)
-    share = math.pow(survival[0], min(end, 0) - min(start, 0))
-    share *= math.pow(survival[-1], max(end, RAMP_MONTHS) - max(start, RAMP_MONTHS))
-    for month in range(max(start, 0), min(end, RAMP_MONTHS)):
-        share *= survival[month]
-    return share if months >= 0 else 1 / np.float64(share)
+    return discount_less_one / -rate if rate else float(months)
 
 
 @kernel(steps=lambda pools, offsets, *rest: int(offsets[-1]), allocates=False)
-def _fill_balances(
-    pools: Ints, offsets: Ints, elapsed: Ints, months: Ints, ages: Ints, rates: Floats, survival: Floats, found: Floats
+def _fill_logs(
+    pools: Ints,
+    offsets: Ints,
+    months: Ints,
+    monthly: Floats,
+    ages: Ints,
+    elapsed: Ints,
+    logs: Floats,
+    by_age: Floats,
+    discounts: Floats,
+    surviving: Floats,
 ) -> None:
-    """Prepayment takes whole loans away, so the rest stay on their schedule and the two effects multiply."""
+    """Those of the discount over the months that are left, and of the share that survives from now."""
     for run, pool in enumerate(pools):
-        own, rate, monthly = found[offsets[run] : offsets[run + 1]], rates[pool], survival[pool]
-        # An annuity is summed from its end, where rounding errors shrink.
-        annuity, discount = _annuity(months[pool] - elapsed[run] - len(own) + 1, rate), 1 / (1 + rate)
-        for step in range(len(own) - 1, -1, -1):
-            own[step], annuity = annuity, (annuity + 1) * discount
-        share = _surviving(monthly, ages[pool], elapsed[run]) / _annuity(months[pool], rate)
+        own_logs, own_by_age, first = logs[pool], by_age[pool], offsets[run]
+        so_far = _log_surviving(ages[run], own_logs, own_by_age)
+        for step in range(offsets[run + 1] - first):
+            discounts[first + step] = (months[run] - step) * monthly[run]
+            surviving[first + step] = _log_surviving(ages[run] + elapsed[run] + step, own_logs, own_by_age) - so_far
+
+
+@kernel(steps=lambda offsets, *rest: int(offsets[-1]), allocates=False)
+def _scale_balances(
+    offsets: Ints, months: Ints, rates: Floats, opening: Floats, months_now: Ints, surviving: Floats, balances: Floats
+) -> None:
+    """`balances` and `opening` come as discount factors less 1."""
+    for run in range(len(rates)):
+        own, shares = balances[offsets[run] : offsets[run + 1]], surviving[offsets[run] : offsets[run + 1]]
+        rate, left = rates[run], months[run]
+        now = _annuity(months_now[run], rate, opening[run])
         for step in range(len(own)):
-            own[step] *= share
-            share *= monthly[min(max(ages[pool] + elapsed[run] + step, 0), RAMP_MONTHS - 1)]
+            own[step] = _annuity(left - step, rate, own[step]) / now * shares[step]

@@ -48,7 +48,7 @@ def _of_few_words(cells: pl.Series) -> tuple[Ints, list[Any]] | None:
     for code, word in enumerate(words):
         found = (cells == word).to_numpy()
         codes += found.view(np.uint8) * np.uint8(code)
-        left -= np.count_nonzero(found)
+        left -= int(np.count_nonzero(found))
     return None if left else (codes.astype(np.int64), words)
 
 

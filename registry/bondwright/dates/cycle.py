@@ -7,12 +7,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from bondwright.arrays import Dates, Floats, Ints, all_of
+from bondwright.arrays import Dates, Floats, Ints, all_of, any_of
 from bondwright.dates.days import date_in_month, month_and_roll_day, month_number
 from bondwright.dates.frequency import Frequency
 
 _EVERY_BOND = slice(None)
-_AWAY = np.array([1, -1])
+_ONE, _AWAY = np.array(1), np.array([1, -1])
 _as_array = cache(np.array)  # numpy takes as long to convert an int as to multiply a small array by it.
 
 
@@ -86,12 +86,15 @@ class Cycle:
     def number(self, dates: Dates) -> Ints:
         """The number of the last cycle date on or before each date."""
         number = self._number_near(dates)
-        return number - (self.date(number) > dates)
+        is_past = self.date(number) > dates
+        return number - is_past if any_of(is_past) else number
 
     def place(self, dates: Dates) -> Place:
         number = self._number_near(dates)
         near = self.date(number)
         is_past = near > dates
+        if not any_of(is_past):
+            return Place(number, near, self.date(number + _ONE))
         other_number = number + _AWAY.take(is_past)
         other = self.date(other_number)
         return Place(np.minimum(number, other_number), np.minimum(near, other), np.maximum(near, other))
@@ -110,8 +113,10 @@ class Cycle:
 def periods_from(cycle: Cycle, first: Place, start: Dates, end: Dates) -> Floats:
     """`periods_between`, where the place of `start` is known."""
     length = first.end - first.start
-    passed = 0.0 if start is first.start else (start - first.start) / length
+    passed = None if start is first.start else (start - first.start) / length
     if all_of(first.start <= end) and all_of(end < first.end):
-        return (end - first.start) / length - passed
+        part = (end - first.start) / length
+        return part if passed is None else part - passed
     last = cycle.place(end)
-    return (last.number - first.number) + ((end - last.start) / (last.end - last.start) - passed)
+    part = (end - last.start) / (last.end - last.start)
+    return (last.number - first.number) + (part if passed is None else part - passed)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bondwright.arrays import Dates, Ints, Mask
+from bondwright.arrays import Dates, Ints, Mask, any_of
 
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
@@ -66,8 +66,8 @@ def month_and_roll_day(dates: Dates, end_of_month: bool) -> tuple[Ints, Ints]:
     """Each date's month number and day. With `end_of_month`, a month's last day is 31."""
     months = month_number(dates)
     days = dates - _MONTH_EVES[months]
-    if end_of_month:
-        days[dates == _MONTH_ENDS[months]] = 31
+    if end_of_month and any_of(is_last := dates == _MONTH_ENDS[months]):
+        days[is_last] = 31
     return months, days
 
 

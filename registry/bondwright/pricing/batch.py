@@ -26,6 +26,8 @@ class Presets(NamedTuple):
     cells: dict[Input[Any], NDArray[Any]]
     unpinned: dict[str, Any]
     """`uniform`, and the figures that follow from it unless something is pinned."""
+    arrays: Sequence[str] = ()
+    """The pricer's numbers and dates that the book or the run does state."""
 
 
 class Setting(Protocol):

@@ -38,14 +38,16 @@ def presets_of(
 
     `chosen` is the pricer that the registry chose, which may have handed its trades to this one.
     """
-    presets = Presets({}, {}, {})
+    inputs = {name: each for name, each in declared_inputs(pricer).items() if name == each.name}
+    inputs = {name: each for name, each in inputs.items() if each not in registry.given_up}
+    presets = Presets({}, {}, {}, [name for name, each in inputs.items() if name in stated and each.is_array])
     has_usual_conventions = pricer.conventions is Pricer.conventions and isinstance(pricer.defaults, Mapping)
     figures: list[Callable[[Any], object]] = [offered_measures]
     conventions = usual_conventions(pricer, product, bond_type, pricer.defaults)
     if has_usual_conventions:
         presets.uniform["_conventions"] = conventions
-    for name, declared in declared_inputs(pricer).items():
-        if name in stated or name != declared.name or declared in registry.given_up:
+    for name, declared in inputs.items():
+        if name in stated:
             continue
         if declared.is_parameter and (found := rules.parameter(name, sections)):
             _keep(presets, declared, found[0])

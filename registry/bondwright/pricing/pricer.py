@@ -115,9 +115,9 @@ class Pricer(BatchReader):
             raise TradeError(f"{self.batch.resolution.pricer.__name__} has no measure {name}")
         # A firm's measure that has kept the name of one of ours must not stand in for it.
         key = f"{name}.added" if declared.of and hasattr(type(self), name) else name
-        if key not in self.__dict__:
-            self.__dict__[key] = declared.compute(self)
-        return self.__dict__[key]
+        if key not in (known := self.__dict__):
+            known[key] = declared.compute(self)
+        return known[key]
 
     @lazy
     def ids(self) -> list[str]:

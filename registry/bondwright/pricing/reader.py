@@ -21,6 +21,8 @@ from bondwright.pricing.own_names import seam
 from bondwright.pricing.routes import BondType, Trades
 from bondwright.pricing.signals import BatchDivides, RowsFailed
 
+_FEW = 128
+_BOOL = np.dtype(np.bool_)
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _show_date, _show_number = lru_cache(maxsize=1024)(Date().show), Number().show
 
@@ -41,8 +43,16 @@ class BatchReader:
     """Conventions that this pricer assumes whatever the bond type, by field name."""
 
     def __init__(self, batch: Batch, pinned: Mapping[str, Any] | None = None) -> None:
-        uniform, cells, unpinned = batch.setting.presets(type(self), batch)
-        self.__dict__ = uniform | self.__dict__ if pinned or self.__dict__ else unpinned.copy()
+        uniform, cells, unpinned, arrays = batch.setting.presets(type(self), batch)
+        if pinned or self.__dict__:
+            self.__dict__ = uniform | self.__dict__
+        else:
+            known = self.__dict__ = unpinned.copy()
+            # For a few trades, copying a full column now is quicker than being asked for it later.
+            columns, rows = batch.book.columns, batch.rows
+            for name in arrays if len(rows) <= _FEW else ():
+                if type(column := columns.get(name)) is Numbers and column.is_full:
+                    known[name] = column.values[rows]
         self.__preset_cells, self.__given_up = cells, batch.setting.given_up
         self.batch = batch
         self.size = len(batch.rows)
@@ -92,7 +102,7 @@ class BatchReader:
         if name in known:
             return known[name]
         if (cell := self.__preset_cells.get(declared)) is not None:
-            value = cell.repeat(self.size)
+            value = cell.copy() if self.size == 1 else cell.repeat(self.size)
         else:
             value = self._read_uniform(declared) if declared.uniform else self._read_column(declared)
         known[name] = value
@@ -117,7 +127,7 @@ class BatchReader:
 
     def warn(self, condition: Mask | bool, message: str, **values: Any) -> None:
         """Give a warning to the trades where the condition is true. The message is as for `require`."""
-        if condition is not False and np.count_nonzero(condition):
+        if condition is not False and _any(condition):
             for row, text in self._messages(condition, message, values).items():
                 self.batch.warnings.setdefault(row, {})[text] = None
 
@@ -226,6 +236,11 @@ def _filled(declared: Input[Any], size: int, value: Any) -> NDArray[Any]:
     values: NDArray[Any] = np.empty(size, dtype=kind.dtype if isinstance(kind, ArrayKind) else object)
     values[:] = kind.empty if value is None and isinstance(kind, ArrayKind) else value
     return values
+
+
+def _any(condition: Mask | bool) -> bool:
+    is_mask = type(condition) is np.ndarray and condition.dtype is _BOOL
+    return 1 in condition.tobytes() if is_mask else bool(np.count_nonzero(condition))  # type: ignore[union-attr]
 
 
 def _all(condition: Mask) -> bool:

@@ -1,5 +1,6 @@
 """Computing a batch's measures so that one bad trade costs one row."""
 
+import math
 from typing import Any, NamedTuple
 
 import attrs
@@ -147,14 +148,15 @@ def _computed(pricer: Pricer, request: Request) -> Piece:
             return Piece(request.column, pricer.batch.rows, value)
         value, found = value.entry(request.key)
         pricer.require(found, "{measure} has no entry for {key}", measure=request.measure, key=request.key)
-    values = np.asarray(value, dtype=np.float64)
+    values = np.asarray(value, np.float64)
     if values.shape != (pricer.size,):
         values = np.broadcast_to(values, pricer.size)
     return Piece(request.column, pricer.batch.rows, values)
 
 
 def _require_finite(pricer: Pricer, request: Request, piece: Piece) -> None:
-    if isinstance(values := piece.values, Table):
+    values = piece.values
+    if isinstance(values, Table) or (pricer.size == 1 and math.isfinite(values[0])):
         return
     if not all_of(finite := np.isfinite(values)):
         optional = offered_measures(pricer)[request.measure].optional

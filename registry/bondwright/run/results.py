@@ -29,7 +29,7 @@ def result_table(
 ) -> pl.DataFrame:
     pieces: dict[str, list[Piece]] = defaultdict(list)
     errors = dict(plan.refused)
-    warnings = {row: dict.fromkeys(found) for row, found in book.warnings.items()}
+    warnings = {row: dict.fromkeys(found) for row, found in book.warnings.items()} if book.warnings else {}
     for outcome in outcomes:
         errors.update(outcome.errors)
         for row, found in outcome.warnings.items():
@@ -62,7 +62,8 @@ def _message_columns(book: Book, errors: Errors, warnings: dict[int, dict[str, N
 
 
 def _no_messages(size: int) -> list[pl.Series]:
-    return [_repeated(name, None, size) for name in MESSAGE_COLUMNS]
+    column = _short_column if size <= _SHORT else _repeated
+    return [column(name, None, size) for name in MESSAGE_COLUMNS]
 
 
 def _pricer_column(plan: Plan, size: int) -> pl.Series:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,7 @@ Progress = Callable[[int, int], None]
 """Told the trades done so far and the trades in all."""
 
 _LONGEST_BENCHMARK_CHAIN = 10
+_MEASURE = attrgetter("measure")
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -96,7 +98,11 @@ class Valuation:
         if securities is not None:
             layout = attrs.evolve(layout, is_shared=True)
         loaded = read_environment(environment, registry.environments)
-        registry, rules, own_market = _settled_by(loaded, registry)
+        bare, own_market = _settled_by(loaded, registry)
+        is_bare = market is None and securities is None and valuation_date is None and parameters is None
+        if is_bare and own_market is None and layout is DETECTED and cls is Valuation and not debug:
+            return bare
+        registry, rules = bare.registry, bare.rules
         market = load_market(own_market if market is None else market)
         date = market.valuation_date if valuation_date is None else _parse_valuation_date(valuation_date, layout)
         table = None if securities is None else Securities.load(securities, registry, layout)
@@ -132,7 +138,8 @@ class Valuation:
         if "security" in self.defaults:
             book = with_defaults(book, {"security": self.defaults["security"]})
         book = with_market_quotes(with_securities(book, self.securities), self.market, self.registry)
-        book = with_layout_defaults(with_defaults(book, self.defaults), self.registry, self._is_set)
+        if self.defaults or book.layout:
+            book = with_layout_defaults(with_defaults(book, self.defaults), self.registry, self._is_set)
         date_source = "the market" if self.stated_date is None else "set for this run"
         book = with_valuation_dates(with_signed_notionals(book), self.date, date_source)
         return with_slips(spelt_out(book, self.registry), self.registry)
@@ -185,8 +192,11 @@ class Valuation:
         """Each batch with what it came to, as they finish."""
         if threads is not None and (not isinstance(threads, int) or threads < 1):
             raise InputError(f"threads {shown(threads)} is not a whole number from 1 up")
-        order = in_running_order(plan, (request.measure for request in requests))
-        if scheduler is None:
+        order = in_running_order(plan, map(_MEASURE, requests))
+        finished: Iterator[tuple[Batch, Outcome]]
+        if scheduler is None and len(order.heavy) == 1 and not order.light:
+            finished = iter([(order.heavy[0], evaluate(order.heavy[0], requests, debug=self.debug))])
+        elif scheduler is None:
             finished = run_in_threads(partial(evaluate, requests=requests, debug=self.debug), order, threads)
         else:
             from bondwright.run.cluster import run_on_cluster
@@ -283,9 +293,21 @@ class Valuation:
 
 
 @lru_cache(maxsize=64)
-def _settled_by(environment: Environment, registry: Registry) -> tuple[Registry, Rules, Path | None]:
+def _settled_by(environment: Environment, registry: Registry) -> tuple[Valuation, Path | None]:
+    """The run that is given nothing else, and the market that the environment names."""
     extended = with_declared(registry, environment)
-    return extended, rules_of(environment, extended), environment.market
+    bare = Valuation(
+        registry=extended,
+        environment=environment,
+        rules=rules_of(environment, extended),
+        overrides={},
+        market=load_market(None),
+        securities=None,
+        date=None,
+        layout=DETECTED,
+        defaults={},
+    )
+    return bare, environment.market
 
 
 @lru_cache(maxsize=256)

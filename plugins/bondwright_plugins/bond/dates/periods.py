@@ -3,9 +3,10 @@
 import numpy as np
 
 from bondwright.sdk import Cycle, Dates, Ints, Mask, Ragged, Schedule, days, lazy
+from bondwright.sdk.kit import any_of
 
 _MANY = 20_000
-_ONE = np.array(1)
+_ONE, _NONE = np.array(1), np.empty(0, np.int64)
 
 
 class Periods(Ragged):
@@ -14,7 +15,12 @@ class Periods(Ragged):
     def __init__(
         self, schedule: Schedule, running: Ints, final: Ints, running_start: Dates, starts_regularly: bool = False
     ) -> None:
-        super().__init__(final - running + _ONE)
+        if final is running:  # One entry a bond needs no sums.
+            self.size = len(running)
+            self.counts, self.offsets = _ONE.repeat(self.size), np.arange(self.size + 1)
+            self.first = self.last = self.offsets[:-1]
+        else:
+            super().__init__(final - running + _ONE)
         self.starts_regularly = starts_regularly
         """Whether every first entry is known to start on a regular date."""
         self.schedule = schedule
@@ -75,9 +81,9 @@ class Periods(Ragged):
     @lazy
     def odd(self) -> tuple[Ints, Ints, Dates, Dates]:
         """The odd periods: their entries, their bonds, their starts and their ends."""
+        if (self.starts_regularly or not any_of(self.odd_first)) and not any_of(self.odd_last):
+            return _NONE, _NONE, _NONE, _NONE
         (firsts,), (lasts,) = self.odd_first.nonzero(), self.odd_last.nonzero()
-        if not (len(firsts) or len(lasts)):
-            return firsts, firsts, firsts, firsts
         rows = np.concatenate((firsts, lasts))
         number = np.concatenate((self.running[firsts], self.final[lasts]))
         schedule = self.schedule.take(rows)

@@ -42,10 +42,14 @@ def float_date(bond: BondTerms) -> Dates | None:
     return cycle.anchor if isinstance(cycle, SplitCycle) else None
 
 
+def has_one_leg(periods: Periods) -> bool:
+    return not isinstance(periods.schedule.cycle, SplitCycle)
+
+
 def on_each_leg(bond: Bond, periods: Periods, figure: Callable[[Bond, Periods, Mask | slice], Floats]) -> Floats:
     """A figure for each period, which the floating leg gives for its own. It is told which entries those are."""
     figures = figure(bond, periods, slice(None))
-    if isinstance(periods.schedule.cycle, SplitCycle) and (later := Later.of(periods, np.ones_like(periods.final))):
+    if not has_one_leg(periods) and (later := Later.of(periods, np.ones_like(periods.final))):
         figures = figures.copy()
         figures[later.entries] = figure(after_reset(bond, later.rows), later.periods, later.entries)
     return figures

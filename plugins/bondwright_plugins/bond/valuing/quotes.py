@@ -21,6 +21,7 @@ from bondwright_plugins.bond.valuing.workouts import dirty_to_call, dirty_to_wor
 Bond = TypeVar("Bond", bound=BondFlows)
 
 YIELD_QUOTES = ("Yield", "DiscountMargin", "Spread")
+_ZERO = np.array(0.0)  # numpy takes as long to convert a float as to compare a small array with it.
 
 
 def quoted_dirty(bond: BondFlows) -> Floats:
@@ -86,7 +87,8 @@ def held_spread(bond: BondFlows) -> Floats:
 @once
 def quote_stands(bond: BondFlows) -> Mask:
     """Where the quote is the very figure for the pricing date, to be neither solved for nor rounded."""
-    return ~is_carried(bond) & (bond.BOND_FROM_QUOTE and not in_scenario(bond))
+    stands = ~is_carried(bond)
+    return stands if bond.BOND_FROM_QUOTE and not in_scenario(bond) else np.zeros_like(stands)
 
 
 def quote_or(bond: BondFlows, quote_type: str, computed: Floats) -> Floats:
@@ -96,7 +98,7 @@ def quote_or(bond: BondFlows, quote_type: str, computed: Floats) -> Floats:
 
 @once
 def stated_quote(bond: BondFlows) -> Floats:
-    if all_of(bond.quote > 0):
+    if all_of(bond.quote > _ZERO):
         return bond.quote
     bond.require(
         ~np.isnan(bond.quote),

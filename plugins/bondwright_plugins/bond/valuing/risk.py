@@ -34,8 +34,7 @@ def solved_yields(bond: BondFlows) -> Floats:
 def _yields(bond: BondFlows) -> Floats:
     require_performing(bond)
     require_payments_left(bond)
-    stands = quote_stands(bond)
-    if not (bond.quote_type in YIELD_QUOTES and stands.any()):
+    if not (bond.quote_type in YIELD_QUOTES and (stands := quote_stands(bond)).any()):
         return bond.yield_at(bond.dirty)
     _ = bond.dirty  # A quoted yield that gives no price is refused.
     return bond.where(~stands, lambda some: some.yield_at(some.dirty), bond.where(stands, quoted_yield))
