@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -13,6 +15,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # About as many inner-loop steps as the interpreter takes in a tenth of the time that numba needs to start.
 _INTERPRETED_STEPS = 30_000
+_LONG_STEPS = 50_000
+
+around_long_kernels: ContextVar[Callable[[], AbstractContextManager[None]] | None] = ContextVar("around", default=None)
+"""What a thread enters for each call that lasts long enough for another thread to make use of the time."""
 
 _compiling = threading.Lock()
 _unregistered_helpers: list[Callable[..., Any]] = []
@@ -43,6 +49,10 @@ class Kernel(Generic[P, R]):
                         return self.interpreted(*args, **kwargs)
             compiled = self._compile()
         try:
+            around = around_long_kernels.get()
+            if around and (self._steps is None or self._steps(*args, **kwargs) > _LONG_STEPS):
+                with around():
+                    return compiled(*args, **kwargs)
             return compiled(*args, **kwargs)
         except Exception:
             # numba reads and writes its cache inside a call. A damaged one or a full disk may raise any exception.

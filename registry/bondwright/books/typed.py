@@ -48,4 +48,6 @@ def _dates(kind: Date, cells: Cells) -> Numbers | None:
 
 
 def _holds(cells: Cells, in_polars: type, in_python: type) -> bool:
-    return type(cells.dtype) is in_polars if isinstance(cells, pl.Series) else {*map(type, cells)} == {in_python}
+    if isinstance(cells, pl.Series):
+        return type(cells.dtype) is in_polars and not cells.null_count()
+    return {*map(type, cells)} == {in_python}

@@ -55,6 +55,11 @@ class RunningOrder(NamedTuple):
     heavy: list[Batch]
     light: list[Batch]
 
+    @property
+    def is_mostly_light(self) -> bool:
+        """Whether it is a large book of many kinds, in which a few batches have long kernels."""
+        return len(self.light) > 2 * len(self.heavy) and any(len(each.rows) >= _REPAYS_A_THREAD for each in self.heavy)
+
 
 def in_running_order(plan: Plan, measures: Iterable[str]) -> RunningOrder:
     """The batches, cut to suit those measures."""

@@ -71,8 +71,8 @@ class Screen(NamedTuple):
         formula, (rows, _, repaid) = self.formula, self.calls
         own = np.full(len(yields), np.nan)  # The kernel passes over a bond that has no yield.
         own[rows[wanted]] = yields[rows[wanted]]
-        factors = formula.factors(own)
-        prices, slopes = _cut_short(formula.amounts, factors, formula.layout.first, rows, self.entries, repaid)
+        factors, entries = formula.factors(own), np.where(wanted, self.entries, -1)
+        prices, slopes = _cut_short(formula.amounts, factors, formula.layout.first, rows, entries, repaid)
         excess = prices / self.dirty[rows] - 1
         return excess / slopes, ~(excess > _MARGIN)
 
