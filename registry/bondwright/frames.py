@@ -5,6 +5,7 @@ to the classes beneath them, if a trial shows that this release of polars has th
 """
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,11 +34,13 @@ _PUBLIC = _Builders(
 def _direct() -> _Builders:
     series: Any = type(pl.Series()._s)
     frame: Any = type(pl.DataFrame()._df)
+    as_series, as_frame = pl.Series._from_pyseries, pl.DataFrame._from_pydf
+    new_text, new_floats, new_index, inner = series.new_str, series.new_f64, series.new_u32, attrgetter("_s")
     return _Builders(
-        lambda name, texts: pl.Series._from_pyseries(series.new_str(name, texts, True)),
-        lambda name, numbers: pl.Series._from_pyseries(series.new_f64(name, numbers, True)),
-        lambda positions: pl.Series._from_pyseries(series.new_u32("row", positions, True)),
-        lambda columns: pl.DataFrame._from_pydf(frame([column._s for column in columns])),
+        lambda name, texts: as_series(new_text(name, texts, True)),
+        lambda name, numbers: as_series(new_floats(name, numbers, True)),
+        lambda positions: as_series(new_index("row", positions, True)),
+        lambda columns: as_frame(frame([*map(inner, columns)])),
     )
 
 

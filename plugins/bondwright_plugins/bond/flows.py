@@ -142,8 +142,9 @@ class BondFlows(BondTerms):
     @lazy
     def accrual_span(self) -> tuple[Dates, Dates, Floats | float]:
         """From the period's start to settlement, with sign 1; or, ex-dividend, from there to its end, with -1."""
-        start, ex = self.running_period.running_start, self.is_ex_dividend
-        date = np.maximum(self.pricing_date, start)
+        running, ex = self.running_period, self.is_ex_dividend
+        start = running.running_start
+        date = self.pricing_date if running.starts_regularly else np.maximum(self.pricing_date, start)
         if not any_of(ex):
             return start, date, _FORWARD
         return np.where(ex, date, start), np.where(ex, self.next_coupon_date, date), np.where(ex, -1.0, 1.0)

@@ -58,6 +58,8 @@ class DayCount(Convention):
 class _Icma(DayCount):
     def years(self, start: Dates, end: Dates, bond: DayCountContext) -> Floats:
         cycle, known = bond.cycle, _known_place(bond, start)
+        if known is not None and start is known.start and end is vars(bond).get("pricing_date"):
+            return self.part_of_period(start, end, known.end, bond) / cycle.frequency.per_year
         periods = cycle.periods_between(start, end) if known is None else periods_from(cycle, known, start, end)
         return periods / cycle.frequency.per_year
 

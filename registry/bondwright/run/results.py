@@ -1,6 +1,5 @@
 """The outcomes of all batches as one table, in the book's order."""
 
-from collections import defaultdict
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +26,7 @@ _ZERO = np.array(0.0)
 def result_table(
     book: Book, plan: Plan, outcomes: list[Outcome], requests: list[Request], registry: Registry
 ) -> pl.DataFrame:
-    pieces: dict[str, list[Piece]] = defaultdict(list)
+    pieces: dict[str, list[Piece]] = {request.column: [] for request in requests}
     errors = dict(plan.refused)
     warnings = {row: dict.fromkeys(found) for row, found in book.warnings.items()} if book.warnings else {}
     for outcome in outcomes:
@@ -62,14 +61,19 @@ def _message_columns(book: Book, errors: Errors, warnings: dict[int, dict[str, N
 
 
 def _no_messages(size: int) -> list[pl.Series]:
-    column = _short_column if size <= _SHORT else _repeated
-    return [column(name, None, size) for name in MESSAGE_COLUMNS]
+    return _few_empty_messages(size) if size <= _SHORT else _empty_messages(size)
+
+
+def _empty_messages(size: int) -> list[pl.Series]:
+    return [_repeated(name, None, size) for name in MESSAGE_COLUMNS]
+
+
+_few_empty_messages = lru_cache(maxsize=64)(_empty_messages)
 
 
 def _pricer_column(plan: Plan, size: int) -> pl.Series:
-    pricers = {batch.resolution.pricer for batch in plan.batches}
-    if len(pricers) == 1 and not plan.refused:
-        return _repeated("pricer", pricers.pop().__name__, size)
+    if not plan.refused and (len(plan.batches) == 1 or len({batch.resolution.pricer for batch in plan.batches}) == 1):
+        return _repeated("pricer", plan.batches[0].resolution.pricer.__name__, size)
     names = text_column("pricer", [*(batch.resolution.pricer.__name__ for batch in plan.batches), None])
     positions = np.full(size, len(plan.batches), dtype=np.uint32)
     for position, batch in enumerate(plan.batches):
