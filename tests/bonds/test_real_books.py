@@ -277,3 +277,30 @@ def test_a_pool_has_the_same_bits_compiled_or_not(monkeypatch):
         tables.append(bw.price(book, market=MARKET))
     assert tables[0]["error"].count() == 0
     assert_frame_equal(*tables, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"bond_type": "JGB"},
+        {"bond_type": "JGB", "yield_method": "ISMA"},
+        {"bond_type": "Thai", "current_coupon": 5.0} | floater(9, "TERM"),
+        {"bond_type": "Gilt"},
+    ],
+)
+def test_a_neighbour_in_its_last_year_changes_no_figure(terms):
+    options = {"market": MARKET, "measures": ["YIELD", "DURATION", "CONVEXITY"]}
+    book = [bond(3) | terms, bond(3) | terms | {"maturity_date": anniversary(3, 2027)}]
+    together = bw.price(book, parameters={"MONEY_MARKET_LAST_YEAR": True}, **options).drop("id")
+    assert together["error"].count() == 0
+    assert together.row(0) == bw.price(book[0], **options).drop("id").row(0)
+    assert together.row(1) == bw.price(book[1], parameters={"MONEY_MARKET_LAST_YEAR": True}, **options).drop("id").row(
+        0
+    )
+
+
+def test_a_call_within_a_year_does_not_change_the_yield_to_a_later_one():
+    late, options = "2031-04-04:100", {"market": MARKET, "measures": ["YIELD_TO_WORST", "WORKOUT_DATE"]}
+    terms = bond(3) | {"bond_type": "JGB", "yield_method": "ISMA", "quote": 104}
+    both = terms | {"call_schedule": f"2027-04-04:110;{late}", "MONEY_MARKET_LAST_YEAR": True}
+    assert bw.price(both, **options).row(0) == bw.price(terms | {"call_schedule": late}, **options).row(0)

@@ -1,9 +1,11 @@
 """The money-market yield with which closing prices are published in a bond's last year."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
-from bondwright.sdk import Floats, Mask, YieldFormula, YieldRisk, days
+from bondwright.sdk import Discounting, Floats, Mask, YieldFormula, YieldRisk, days
 from bondwright_plugins.bond.fields.money_basis import money_market_basis
 from bondwright_plugins.bond.terms import BondTerms
 
@@ -36,6 +38,26 @@ class _LastYear(YieldFormula):
         return YieldRisk(*(np.where(self.bonds, *pair) for pair in zip(own, self.usual.risk(yields), strict=True)))
 
 
+@attrs.frozen(eq=False, slots=False)
+class _SomeInLastYear(Discounting):
+    """Its fields are the other bonds' formula, so that a market or a firm adapts it as if those were alone."""
+
+    last_year: _LastYear = attrs.field(kw_only=True)
+
+    def solve(self, prices: Floats) -> Floats:
+        return self._both().solve(prices)
+
+    def risk(self, yields: Floats) -> YieldRisk:
+        return self._both().risk(yields)
+
+    def _both(self) -> _LastYear:
+        return attrs.evolve(self.last_year, usual=Discounting(**_fields_of(self)))
+
+
+def _fields_of(formula: Discounting) -> dict[str, Any]:
+    return {each.name: getattr(formula, each.name) for each in attrs.fields(Discounting)}
+
+
 def with_last_year(usual: YieldFormula, bond: BondTerms, flows: Floats) -> YieldFormula:
     """That formula, but for the bonds that mature within a year of the pricing date. A real yield stays as it is."""
     periods, maturity = bond.periods, bond.schedule.maturity_date
@@ -47,4 +69,8 @@ def with_last_year(usual: YieldFormula, bond: BondTerms, flows: Floats) -> Yield
     reinvested = (periods.spread(paid) - periods.end) / basis
     reinvested[periods.last] = 0.0
     total, weighted, years = periods.sum(flows), periods.sum(flows * reinvested), (paid - bond.pricing_date) / basis
-    return _LastYear(usual, bonds, total, weighted, years, np.where(bonds, bond.per_year, usual.frequency))
+    frequency = np.where(bonds, bond.per_year, usual.frequency)
+    formula = _LastYear(usual, bonds, total, weighted, years, frequency)
+    if bonds.all() or type(usual) is not Discounting:
+        return formula
+    return _SomeInLastYear(**_fields_of(usual) | {"frequency": frequency}, last_year=formula)
