@@ -24,6 +24,7 @@ SIZE = 24
 DAYS = [TODAY - dt.timedelta(day) for day in range(200, -1, -1) if (TODAY - dt.timedelta(day)).weekday() < 5]
 MONTHS = [dt.date(year, month, 1) for year in range(2018, 2027) for month in range(1, 13)][:-7]
 CURVE = {"tenors": ["1Y", "5Y", "10Y", "40Y"], "zero_rates": [3.5, 4, 4.4, 4.7]}
+BIBOR = {"1W": 2.0, "3M": 3.0}
 FORMS = (
     lambda n: {"flat": 0.5 + n / 5},
     lambda n: {"dates": [TODAY + dt.timedelta(400 + 31 * n), dt.date(2033 + n, 3, 1)], "survival": [0.98, 0.8]},
@@ -36,6 +37,7 @@ MARKET = bw.load_market(
         "credit": {f"N{n}": FORMS[n % 3](n) | {"recovery": 20 + 2 * n} for n in range(SIZE)},
         "fixings": {
             **{name: {"dates": DAYS, "values": [4 + n / 1000 for n in range(len(DAYS))]} for name in ("SOFR", "TERM")},
+            **{f"BIBOR{tenor}": {"dates": DAYS, "values": [rate] * len(DAYS)} for tenor, rate in BIBOR.items()},
             "CPI": {"dates": MONTHS, "values": [250 + n / 2 for n in range(len(MONTHS))]},
         },
     }
@@ -284,7 +286,7 @@ def test_a_pool_has_the_same_bits_compiled_or_not(monkeypatch):
     [
         {"bond_type": "JGB"},
         {"bond_type": "JGB", "yield_method": "ISMA"},
-        {"bond_type": "Thai", "current_coupon": 5.0} | floater(9, "TERM"),
+        {"bond_type": "BankofThailand", "current_coupon": 5.0} | floater(9, "BIBOR3M"),
         {"bond_type": "Gilt"},
     ],
 )

@@ -199,3 +199,10 @@ def test_loaded_inputs_pickle_and_two_runs_share_them():
     with ThreadPoolExecutor(4) as pool:
         prices = list(pool.map(lambda each: value(BOND, "CLEAN_PRICE", market=market, environment=each), environments))
     assert prices == [98, value(BOND, "CLEAN_PRICE", market=MARKET, environment="curve")] * 4
+
+
+@pytest.mark.parametrize("name", ["currency", "index", "issuer"])
+def test_half_a_character_costs_one_row(name):
+    bond = {"maturity_date": "2034-02-15", "coupon": 4.0, "quote": 98.0, "settle_date": "2026-06-15"}
+    bad, good = bw.price([bond | {name: "a\ud800"}, bond])["error"]
+    assert (f"{name} 'a\\ud800' is not valid text" in bad, good) == (True, None)

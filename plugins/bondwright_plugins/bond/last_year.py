@@ -40,7 +40,7 @@ class _LastYear(YieldFormula):
 
 @attrs.frozen(eq=False, slots=False)
 class _SomeInLastYear(Discounting):
-    """Its fields are the other bonds' formula, so that a market or a firm adapts it as if those were alone."""
+    """For a bond with calls within a year and beyond. Its fields are the usual formula, which a market may adapt."""
 
     last_year: _LastYear = attrs.field(kw_only=True)
 
@@ -62,7 +62,7 @@ def with_last_year(usual: YieldFormula, bond: BondTerms, flows: Floats) -> Yield
     """That formula, but for the bonds that mature within a year of the pricing date. A real yield stays as it is."""
     periods, maturity = bond.periods, bond.schedule.maturity_date
     bonds = (maturity <= days.add_months(bond.pricing_date, 12)) & np.isnan(bond.index_ratio)
-    if not bonds.any():
+    if not bond.ever(bonds):
         return usual
     rows, paid, basis = np.flatnonzero(bonds), maturity.copy(), money_market_basis(bond.currency)
     paid[rows] = bond.calendar_for(maturity[rows], rows).following(maturity[rows])
