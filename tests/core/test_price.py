@@ -201,8 +201,9 @@ def test_loaded_inputs_pickle_and_two_runs_share_them():
     assert prices == [98, value(BOND, "CLEAN_PRICE", market=MARKET, environment="curve")] * 4
 
 
-@pytest.mark.parametrize("name", ["currency", "index", "issuer"])
-def test_half_a_character_costs_one_row(name):
-    bond = {"maturity_date": "2034-02-15", "coupon": 4.0, "quote": 98.0, "settle_date": "2026-06-15"}
-    bad, good = bw.price([bond | {name: "a\ud800"}, bond])["error"]
-    assert (f"{name} 'a\\ud800' is not valid text" in bad, good) == (True, None)
+@pytest.mark.parametrize("name", ["currency", "index"])
+def test_half_a_character_in_a_message_costs_no_other_row(name):
+    bond = {"maturity_date": "2034-02-15", "coupon": 4.0}
+    market = {"valuation_date": "2026-06-15", "curves": {"USD": {"flat": 4}}}
+    bad, good = bw.price([bond | {name: "A\ud800"}, bond], market=market, environment="curve")["error"]
+    assert ("A\\ud800" in bad, good) == (True, None)

@@ -26,7 +26,6 @@ UNCALCULATED = "#UNCALCULATED!"
 _REAL = (float, int, numbers.Real, Decimal)
 _DASHES = ("-", "--", "---", "\u2013", "\u2014", "\u2015", "\uff0d")
 EMPTY_WORDS = frozenset(("", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", *_DASHES))
-_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]+!|NAME\?|#+)")
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "on", "1", "wahr", "vrai", "verdadero", "vero"), True),
@@ -126,8 +125,6 @@ def overlong_rows(cells: Cells) -> list[int]:
 def _checked(text: str) -> str:
     if len(text) > limits.CELL_CHARACTERS:
         raise ValueError(TOO_LONG)
-    if not text.isascii() and _SURROGATE.search(text):  # No result could hold a message that quoted it.
-        raise ValueError("is not valid text: it holds half of a character")
     if text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text):
         saved_without = "is a formula that was saved without its result: open the workbook and save it again"
         raise ValueError(saved_without if text == UNCALCULATED else "is a spreadsheet's error, not a value")

@@ -113,6 +113,8 @@ def _table_column(name: str, pieces: list[Piece], size: int) -> pl.Series:
 
 
 def _sparse(name: str, texts: dict[int, str], size: int) -> pl.Series:
+    if not all(map(str.isascii, texts.values())):  # A quoted cell may hold half a character, which polars refuses.
+        texts = {row: text.encode(errors="backslashreplace").decode() for row, text in texts.items()}
     if size == 1 or not texts:
         return _repeated(name, texts.get(0), size)
     positions = np.full(size, len(texts), dtype=np.uint32)
