@@ -12,7 +12,7 @@ import bondwright as bw
 from bondwright.market.curve import Curve
 from bondwright.market.stack import CurveStack
 from bondwright.run import evaluation
-from bondwright.sdk import Ragged, hookimpl, measure
+from bondwright.sdk import Ragged, hookimpl, lazy, measure
 from bondwright_plugins.bond import PricerBondGeneric
 from bondwright_plugins.bond.dates import periods
 from bondwright_plugins.bond.valuing import screening
@@ -306,3 +306,30 @@ def test_a_call_within_a_year_does_not_change_the_yield_to_a_later_one():
     terms = bond(3) | {"bond_type": "JGB", "yield_method": "ISMA", "quote": 104}
     both = terms | {"call_schedule": f"2027-04-04:110;{late}", "MONEY_MARKET_LAST_YEAR": True}
     assert bw.price(both, **options).row(0) == bw.price(terms | {"call_schedule": late}, **options).row(0)
+
+
+class PricerOfTheParent(PricerBondGeneric):
+    @lazy
+    def issuer(self):
+        return np.full(self.size, "N1", dtype=object)
+
+
+def test_bonds_that_share_issuers_are_each_on_their_own_curve():
+    class Firm:
+        @hookimpl
+        def bondwright_pricers(self):
+            return [PricerOfTheParent]
+
+    options = {"market": MARKET, "environment": "curve", "measures": ["DIRTY_PRICE"]}
+    book = [bond(n) | {"issuer": f"N{n % 4}"} for n in range(SIZE)]
+    prices = bw.price(book, **options)["DIRTY_PRICE"]
+    assert prices.to_list() == [bw.price(row, **options)["DIRTY_PRICE"].item() for row in book]
+    own = bw.price(book, defaults={"pricer": "PricerOfTheParent"}, registry=bw.load_registry([Firm()]), **options)
+    assert own["DIRTY_PRICE"].equals(bw.price([row | {"issuer": "N1"} for row in book], **options)["DIRTY_PRICE"])
+
+
+def test_many_monthly_bonds_are_cut_into_small_batches_with_the_same_figures(attempts):
+    book = pl.DataFrame([bond(n) | {"frequency": "MTH"} for n in range(SIZE)])
+    few, many = (bw.price(each, market=MARKET, threads=1).drop("id") for each in (book, pl.concat([book] * 200)))
+    assert max(attempts) <= 1_024
+    assert_frame_equal(many, pl.concat([few] * 200), check_exact=True)

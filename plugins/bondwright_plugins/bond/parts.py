@@ -251,7 +251,7 @@ def issuer_credit(bond: BondTerms) -> IssuerCredit | None:
     """None unless the market has a credit curve for each bond's issuer."""
     if not bond.market.credit:
         return None
-    numbers, recovery = issuers_of(bond, bond.issuer)
+    numbers, recovery = issuers_of(bond, BondTerms.issuer)
     if bond.same(numbers < 0):
         return None
     curves = cache(partial(survival_of, bond, bond.issuer, numbers, recovery))

@@ -5,8 +5,9 @@ from typing import Protocol
 import attrs
 import numpy as np
 
-from bondwright.sdk import Curve, Dates, ErrorCode, Floats, Ints, Objects, Pricer, Ragged, Shift
+from bondwright.sdk import Curve, Dates, ErrorCode, Floats, Input, Ints, Objects, Pricer, Ragged, Shift
 from bondwright.sdk.curves import CurveStack, Remarks
+from bondwright.sdk.kit import by_name
 
 
 class Survival(Protocol):
@@ -16,11 +17,11 @@ class Survival(Protocol):
     def warn_past_the_end(self, dates: Dates, layout: Ragged | None) -> None: ...
 
 
-def issuers_of(bond: Pricer, names: Objects) -> tuple[Ints, Floats]:
+def issuers_of(bond: Pricer, field: Input[Objects]) -> tuple[Ints, Floats]:
     """The number of each bond's issuer in the market, or -1, and its recovery. They are the same on every day."""
     setting = bond.batch.setting
     known = setting.curves(int(bond.valuation_date[0]) if setting.curve_date is None else setting.curve_date).issuers
-    numbers = known.numbers(names.tolist())
+    numbers = by_name(bond, field, known.numbers)
     return numbers, known.recoveries(numbers)
 
 
