@@ -159,17 +159,20 @@ class PricerRepriced(PricerBondGeneric):
         return False
 
 
-class Desk:
-    @hookimpl
-    def bondwright_pricers(self):
-        return [PricerRepriced]
+def registry_with(pricer):
+    class Firm:
+        @hookimpl
+        def bondwright_pricers(self):
+            return [pricer]
+
+    return bw.load_registry([Firm()])
 
 
 @pytest.mark.parametrize("kind", ["plain", "zero", "sinking", "linker"])
 def test_the_risk_of_fixed_flows_is_that_of_repricing(kind):
     measures = ["CURVE_PV01", "CS01", *(f"KEY_RATE_DURATIONS[{tenor}]" for tenor in ("3M", "2Y", "10Y", "30Y"))]
     book = [row | {"issuer": row["issuer"] if n % 4 else None} for n, row in enumerate(book_of(kind)[::2])]
-    options = {"market": MARKET, "measures": measures, "registry": bw.load_registry([Desk()])}
+    options = {"market": MARKET, "measures": measures, "registry": registry_with(PricerRepriced)}
     fixed, repriced = (bw.price([row | own for row in book], **options) for own in ({}, {"pricer": "PricerRepriced"}))
     assert fixed["error"].count() == 0
     assert_frame_equal(fixed.select(measures), repriced.select(measures), rel_tol=1e-8, abs_tol=1e-10)
@@ -242,13 +245,8 @@ class PricerWithNotice(PricerByStyle):
 
 @pytest.mark.parametrize("pricer", [PricerByStyle, PricerWithNotice])
 def test_a_firms_pricer_still_reads_one_call_style_a_batch(pricer):
-    class Firm:
-        @hookimpl
-        def bondwright_pricers(self):
-            return [pricer]
-
     book = [row | {"pricer": pricer.__name__, "id": None} for row in book_of("call styles")] * 10
-    table = bw.price(book, market=MARKET, measures=["IS_AMERICAN"], registry=bw.load_registry([Firm()]))
+    table = bw.price(book, market=MARKET, measures=["IS_AMERICAN"], registry=registry_with(pricer))
     assert table["IS_AMERICAN"].to_list() == [row["call_style"] == "American" for row in book]
 
 
@@ -315,16 +313,11 @@ class PricerOfTheParent(PricerBondGeneric):
 
 
 def test_bonds_that_share_issuers_are_each_on_their_own_curve():
-    class Firm:
-        @hookimpl
-        def bondwright_pricers(self):
-            return [PricerOfTheParent]
-
     options = {"market": MARKET, "environment": "curve", "measures": ["DIRTY_PRICE"]}
     book = [bond(n) | {"issuer": f"N{n % 4}"} for n in range(SIZE)]
     prices = bw.price(book, **options)["DIRTY_PRICE"]
     assert prices.to_list() == [bw.price(row, **options)["DIRTY_PRICE"].item() for row in book]
-    own = bw.price(book, defaults={"pricer": "PricerOfTheParent"}, registry=bw.load_registry([Firm()]), **options)
+    own = bw.price(book, defaults={"pricer": "PricerOfTheParent"}, registry=registry_with(PricerOfTheParent), **options)
     assert own["DIRTY_PRICE"].equals(bw.price([row | {"issuer": "N1"} for row in book], **options)["DIRTY_PRICE"])
 
 

@@ -16,7 +16,7 @@ from bondwright.pricing.book import Book, Coded, Numbers
 from bondwright.pricing.registry import Registry
 from bondwright.pricing.resolve import markets_of
 from bondwright.pricing.routes import BondType
-from bondwright.pricing.timetables import is_within, largest_numbers
+from bondwright.pricing.timetables import largest_numbers
 
 _RATES = (
     *("coupon", "current_coupon", "notional_coupon", "repo_rate", "REPO_RATE", "volatility"),
@@ -88,8 +88,6 @@ def _too_large(book: Book, registry: Registry) -> _Slips:
         if name not in _CEILINGS or not is_built_in(name, registry):
             continue
         ceiling, doubt, unit = _CEILINGS[name]
-        if not isinstance(column, Numbers) and is_within(column, ceiling):
-            continue
         values = column.values if isinstance(column, Numbers) else largest_numbers(column)
         if unit and book.row_name.file and isinstance(column, Numbers):
             doubt += f'; if its whole column is, give --map "HEADING={name} ({unit})"'

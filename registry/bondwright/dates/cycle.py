@@ -113,10 +113,8 @@ class Cycle:
 def periods_from(cycle: Cycle, first: Place, start: Dates, end: Dates) -> Floats:
     """`periods_between`, where the place of `start` is known."""
     length = first.end - first.start
-    passed = None if start is first.start else (start - first.start) / length
+    passed = (start - first.start) / length
     if all_of(first.start <= end) and all_of(end < first.end):
-        part = (end - first.start) / length
-        return part if passed is None else part - passed
+        return (end - first.start) / length - passed
     last = cycle.place(end)
-    part = (end - last.start) / (last.end - last.start)
-    return (last.number - first.number) + (part if passed is None else part - passed)
+    return (last.number - first.number) + ((end - last.start) / (last.end - last.start) - passed)

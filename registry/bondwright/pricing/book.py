@@ -43,9 +43,7 @@ class Numbers:
 
     def placed(self, rows: Ints, size: int) -> "Numbers":
         """Its cells at those rows of a longer column, which is otherwise empty."""
-        column = Numbers(_among(self.values, rows, size, self.kind.empty), self.kind)
-        vars(column)["filled"] = _among(self.filled, rows, size, False)
-        return column
+        return Numbers(_among(self.values, rows, size, self.kind.empty), self.kind)
 
     def filled_from(self, other: "Numbers") -> "Numbers":
         return Numbers(np.where(self.kind.is_given(self.values), self.values, other.values), self.kind)
@@ -88,9 +86,7 @@ class Coded:
         return Coded(np.where(rows < 0, 0, self.codes[rows]), self.levels)
 
     def placed(self, rows: Ints, size: int) -> "Coded":
-        column = Coded(_among(self.codes, rows, size, 0), self.levels)
-        vars(column)["filled"] = _among(self.filled, rows, size, False)
-        return column
+        return Coded(_among(self.codes, rows, size, 0), self.levels)
 
     def filled_from(self, other: "Coded") -> "Coded":
         codes = np.where(self.codes > 0, self.codes, other.codes + len(self.levels))

@@ -21,7 +21,7 @@ class MixedField(Input[T]):
 
 def trades_with(pricer: BatchReader, declared: Input[Any], value: Any) -> Mask | bool:
     """Which trades have that value of a `MixedField`. It divides no batch."""
-    column = _unread_column(pricer, declared)
+    column = unread_column(pricer, declared)
     if column is None or all_of((codes := column.codes[pricer.batch.rows]) == codes[0]):
         return bool(pricer.read(declared) == value)
     levels = [pricer._fallback(declared)[0], *column.levels[1:]]
@@ -30,13 +30,13 @@ def trades_with(pricer: BatchReader, declared: Input[Any], value: Any) -> Mask |
 
 def by_name(pricer: BatchReader, declared: Input[Any], convert: Callable[[Sequence[Any]], Ints]) -> Ints:
     """`convert` of each trade's text in that field. Trades that share a text share the work."""
-    column = _unread_column(pricer, declared) if getattr(type(pricer), declared.name) is declared else None
+    column = unread_column(pricer, declared) if getattr(type(pricer), declared.name) is declared else None
     if column and len(column.levels) < pricer.size and (codes := column.codes[pricer.batch.rows]).all():
         return convert(column.levels).take(codes)
     return convert(getattr(pricer, declared.name).tolist())
 
 
-def _unread_column(pricer: BatchReader, declared: Input[Any]) -> Coded | None:
+def unread_column(pricer: BatchReader, declared: Input[Any]) -> Coded | None:
     """The book's, unless the field has been read, pinned or given up."""
     column = pricer.batch.book.columns.get(declared.name)
     is_settled = declared.name in vars(pricer) or declared in pricer.batch.setting.given_up

@@ -38,8 +38,8 @@ def presets_of(
 
     `chosen` is the pricer that the registry chose, which may have handed its trades to this one.
     """
-    inputs = {name: each for name, each in declared_inputs(pricer).items() if name == each.name}
-    inputs = {name: each for name, each in inputs.items() if each not in registry.given_up}
+    every_input = declared_inputs(pricer).items()
+    inputs = {name: each for name, each in every_input if name == each.name and each not in registry.given_up}
     presets = Presets({}, {}, {}, [name for name, each in inputs.items() if name in stated and each.is_array])
     has_usual_conventions = pricer.conventions is Pricer.conventions and isinstance(pricer.defaults, Mapping)
     figures: list[Callable[[Any], object]] = [offered_measures]

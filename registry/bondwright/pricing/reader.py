@@ -239,8 +239,9 @@ def _filled(declared: Input[Any], size: int, value: Any) -> NDArray[Any]:
 
 
 def _any(condition: Mask | bool) -> bool:
-    is_mask = type(condition) is np.ndarray and condition.dtype is _BOOL
-    return 1 in condition.tobytes() if is_mask else bool(np.count_nonzero(condition))  # type: ignore[union-attr]
+    if type(condition) is np.ndarray and condition.dtype is _BOOL:
+        return any_of(condition)
+    return bool(np.count_nonzero(condition))
 
 
 def _all(condition: Mask) -> bool:

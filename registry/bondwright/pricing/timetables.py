@@ -12,6 +12,7 @@ from bondwright.lazy import lazy
 from bondwright.pricing.book import Coded
 from bondwright.pricing.declarations import Input
 from bondwright.pricing.kinds import DatedValues
+from bondwright.pricing.mixed import unread_column
 from bondwright.pricing.reader import BatchReader
 
 
@@ -36,11 +37,6 @@ class FlatTimetables(Sequence[Any]):
         return [None, *(DatedValues(dates[start:end], values[start:end]) for start, end in spans)]
 
 
-def is_within(column: Coded, ceiling: float) -> bool:
-    """True only if no number of the column is larger. It is quick to tell."""
-    return isinstance(flat := column.levels, FlatTimetables) and flat.values.max() <= ceiling
-
-
 def largest_numbers(column: Coded) -> Floats:
     """Each row's number that is furthest from 0; 0 for an empty one."""
     if isinstance(flat := column.levels, FlatTimetables):  # Their numbers have no sign.
@@ -50,14 +46,9 @@ def largest_numbers(column: Coded) -> Floats:
 
 def flat_timetables(pricer: BatchReader, declared: Input[Any]) -> tuple[Ints, Dates, Floats]:
     """The trade, the date and the number of each entry of a `Timetable` field, in order of trade and date."""
-    batch = pricer.batch
-    column = batch.book.columns.get(declared.name)
-    if (
-        isinstance(column, Coded)
-        and isinstance(flat := column.levels, FlatTimetables)
-        and _is_as_given(pricer, declared)
-    ):
-        codes = column.codes[batch.rows]
+    column = unread_column(pricer, declared)
+    if column and isinstance(flat := column.levels, FlatTimetables) and not _has_convention(pricer, declared):
+        codes = column.codes[pricer.batch.rows]
         layout = Ragged(flat.offsets[codes + 1] - flat.offsets[codes])
         entries = layout.spread(flat.offsets[codes]) + layout.position
         return layout.owner, flat.dates[entries], flat.values[entries]
@@ -68,7 +59,6 @@ def flat_timetables(pricer: BatchReader, declared: Input[Any]) -> tuple[Ints, Da
     return rows, dates, values
 
 
-def _is_as_given(pricer: BatchReader, declared: Input[Any]) -> bool:
-    """Whether the book's column alone gives the field: it is not pinned, given up, or filled by a convention."""
-    is_ours = declared.name not in vars(pricer) and declared not in pricer.batch.setting.given_up
-    return is_ours and not any(declared.name in conventions for _, conventions in pricer.conventions())
+def _has_convention(pricer: BatchReader, declared: Input[Any]) -> bool:
+    """One would fill the column's empty cells."""
+    return any(declared.name in conventions for _, conventions in pricer.conventions())

@@ -99,5 +99,4 @@ def ends_at(periods: Periods, entries: Ints) -> Dates:
     """`periods.end[entries]`, without listing the other dates."""
     if "end" in vars(periods) or type(periods) is not Periods:
         return periods.end[entries]
-    schedule, rows, number = periods.schedule, periods.owner[entries], periods.number[entries]
-    return np.where(number == schedule.last[rows], schedule.maturity_date[rows], schedule.cycle.date(number, rows))
+    return periods.schedule.take(periods.owner[entries]).end(periods.number[entries])
