@@ -15,7 +15,7 @@ from bondwright_plugins.bond.measures.market_value import market_value
 from bondwright_plugins.bond.measures.repayment import REPAYMENT_MEASURES
 from bondwright_plugins.bond.measures.spreads import option_adjusted_spread
 from bondwright_plugins.bond.measures.to_worst import TO_WORST_MEASURES
-from bondwright_plugins.bond.parts import credit, issuer_credit, names_floater, projected, rights
+from bondwright_plugins.bond.parts import credit, credit_of, issuer_credit, names_floater, projected, rights
 from bondwright_plugins.bond.position import BOND_RULE, BondRule, OnBondRule, settled_late
 from bondwright_plugins.bond.pricer import has_model, npv_parts
 from bondwright_plugins.bond.products.in_market import market_pricer
@@ -73,6 +73,7 @@ __all__ = [
     "by_entry",
     "cash_owed",
     "credit",
+    "credit_of",
     "curve_flows",
     "curve_model",
     "dirty_in_scenario",

@@ -17,8 +17,10 @@ from bondwright.sdk import (
     Dates,
     ErrorCode,
     Floats,
+    Input,
     Ints,
     Mask,
+    Objects,
     Schedule,
     TradeError,
     Trades,
@@ -249,13 +251,19 @@ def _changes_of_coupon(bond: BondTerms) -> tuple[Ints, Dates]:
 @once
 def issuer_credit(bond: BondTerms) -> IssuerCredit | None:
     """None unless the market has a credit curve for each bond's issuer."""
+    return credit_of(bond, BondTerms.issuer)
+
+
+def credit_of(bond: BondTerms, names: Input[Objects] | Objects) -> IssuerCredit | None:
+    """That of a name for each bond, or of a field that holds them. None unless the market has all their curves."""
     if not bond.market.credit:
         return None
-    numbers, recovery = issuers_of(bond, BondTerms.issuer)
+    numbers, recovery = issuers_of(bond, names)
     if bond.same(numbers < 0):
         return None
-    curves = cache(partial(survival_of, bond, bond.issuer, numbers, recovery))
-    return IssuerCredit((), (bond.issuer,), curves, recovery, bond.curve_changes.get(EVERY_ISSUER))
+    issuers = getattr(bond, names.name) if isinstance(names, Input) else names
+    curves = cache(partial(survival_of, bond, issuers, numbers, recovery))
+    return IssuerCredit((issuers,), curves, recovery, bond.curve_changes.get(EVERY_ISSUER))
 
 
 @once

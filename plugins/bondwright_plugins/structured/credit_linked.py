@@ -2,13 +2,13 @@
 
 from typing import ClassVar
 
-import attrs
 import numpy as np
 
 from bondwright.sdk import (
     Count,
     Dates,
     Floats,
+    Ints,
     Mask,
     Number,
     Objects,
@@ -21,11 +21,10 @@ from bondwright.sdk import (
     Trades,
     field,
     lazy,
-    limits,
     measure,
     once,
 )
-from bondwright.sdk.kit import MixedField
+from bondwright.sdk.kit import MixedField, values_by_trade
 from bondwright_plugins.bond import PricerInMarket, is_redeeming
 from bondwright_plugins.bond.kit import (
     Credit,
@@ -33,6 +32,7 @@ from bondwright_plugins.bond.kit import (
     by_default_periods,
     by_entry,
     credit,
+    credit_of,
     curve_flows,
     in_scenario,
     issuer_credit,
@@ -40,31 +40,24 @@ from bondwright_plugins.bond.kit import (
     period_defaults,
     riskless_flows,
 )
+from bondwright_plugins.structured.basket import Basket, BasketEvent, names_by_place, parse_basket
 
 # The copula's work grows as names^1.5 x nth / (1 - correlation). Past this, one note could take minutes.
 _MOST_WORK = 1e6
 
 
-@attrs.frozen
-class Basket:
-    names: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return ";".join(self.names)
-
-
-def parse_basket(value: object) -> Basket:
-    parts = value if isinstance(value, list | tuple) else str(value).split(";")
-    names = tuple(name for part in parts if (name := str(part).strip()))
-    if not names or len(set(names)) < len(names):
-        raise ValueError("must name each of its entities once, as in ACME;BOLT")
-    if len(names) > limits.BASKET_NAMES:
-        raise ValueError(f"has more than the limit of {limits.BASKET_NAMES} names")
-    return Basket(names)
-
-
 def _has_basket(trades: Trades) -> Mask:
     return trades.given("basket")
+
+
+@once
+def _reference_names(note: "PricerBondCLN") -> tuple[Objects, ...]:
+    """Each note's first name, its second, and so on."""
+    if type(note).references is PricerBondCLN.references:
+        entities = values_by_trade(note, PricerBondCLN.reference_entity)
+        if entities[0]:
+            return (entities,)
+    return tuple(np.full(note.size, name, dtype=object) for name in note.references)
 
 
 class PricerBondCLN(PricerInMarket):
@@ -89,12 +82,13 @@ class PricerBondCLN(PricerInMarket):
 
     @credit.override
     def _references_and_issuer(self) -> Credit:
-        if _has_own_references(self):
-            for name in self.references:
-                self.market.entry("credit", name)
-            return _with_issuer(self, self.references, (), np.isin(self.issuer, self.references))
-        [entities] = _entity_credit(self).issuers
-        return _with_issuer(self, (), (entities,), self.issuer == entities)
+        from bondwright_plugins.structured.note_credit import NoteCredit
+
+        names = tuple(each.issuers[0] for each in _reference_credits(self))
+        issuer = issuer_credit(self)
+        if issuer is None or self.same(_is_own_reference(self)):  # Such an issuer adds no second default.
+            return NoteCredit(names, self._event, None)
+        return NoteCredit((*names, self.issuer), self._event, issuer)
 
     @in_scenario.override
     def _or_any_shift_of_credit(self) -> bool:
@@ -102,7 +96,7 @@ class PricerBondCLN(PricerInMarket):
 
     def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
         """Rows for pairs of dates: the chance of no event by the start, that by the end, and the recovery between."""
-        entity = _entity_credit(self)
+        entity = _reference_credits(self)[0]
         entity.curves().warn_past_the_end(end, layout)
         return np.array(
             [entity.survival(start, layout), entity.survival(end, layout), by_entry(entity.recovery, layout)]
@@ -148,37 +142,18 @@ class PricerBondCLN(PricerInMarket):
         return event
 
 
-def _has_own_references(note: PricerBondCLN) -> bool:
-    return type(note).references is not PricerBondCLN.references
-
-
-def _entities(note: PricerBondCLN) -> Objects:
-    is_known = "reference_entity" in vars(note) or _has_own_references(note)  # It has been read, pinned or replaced.
-    if not is_known and note.same(note.given("reference_entity")):
-        return Trades(note.batch.book, note.batch.rows).values("reference_entity")
-    return np.full(note.size, note.references[0], dtype=object)
-
-
 @once
-def _entity_credit(note: PricerBondCLN) -> IssuerCredit:
-    """That of a bond which the reference entity had issued."""
-    found = issuer_credit(note.derive(issuer=_entities(note)))
-    if found is None:
-        note.market.entry("credit", note.references[0])  # It says what to add.
-    assert found is not None
-    return found
+def _reference_credits(note: PricerBondCLN) -> list[IssuerCredit]:
+    """Those of bonds which the names had issued."""
+    found = [credit_of(note, names) for names in _reference_names(note)]
+    if not all(found):
+        for name in note.references:
+            note.market.entry("credit", name)  # It says what to add.
+    return list(filter(None, found))
 
 
-def _with_issuer(
-    note: PricerBondCLN, basket: tuple[str, ...], entities: tuple[Objects, ...], issuer_is_among_them: Mask
-) -> Credit:
-    """An issuer that is itself a reference adds no second default."""
-    from bondwright_plugins.structured.note_credit import NoteCredit
-
-    issuer = issuer_credit(note)
-    if issuer is None or note.same(issuer_is_among_them):
-        return NoteCredit(basket, entities, note._event, None)
-    return NoteCredit(basket, (*entities, note.issuer), note._event, issuer)
+def _is_own_reference(note: PricerBondCLN) -> Mask:
+    return np.any([note.issuer == names for names in _reference_names(note)], axis=0)
 
 
 class PricerBondCLNBasket(PricerBondCLN):
@@ -187,7 +162,7 @@ class PricerBondCLNBasket(PricerBondCLN):
     routes: ClassVar[Routes] = (Route("BondCLN", _has_basket, "with a basket"),)
     batch_size = 256
 
-    basket = field(
+    basket = MixedField[Basket](
         Parsed(parse_basket, "NAME;NAME;..."),
         "The names in a note's basket, each of which needs a credit curve.",
         required=True,
@@ -202,11 +177,12 @@ class PricerBondCLNBasket(PricerBondCLN):
         super().check()
         self.require(~self.given("reference_entity"), "reference_entity and basket are both given; give one")
         self.require(
-            self.nth_to_default <= len(self.references),
+            self.nth_to_default <= _basket_sizes(self),
             "nth_to_default {nth_to_default} is more than the number of names in basket {basket}",
+            basket=_baskets(self),
         )
         self.require(
-            ~np.isin(self.issuer, self.references) | (self.nth_to_default == 1),
+            ~_is_own_reference(self) | (self.nth_to_default == 1),
             "issuer {issuer} is in its own basket, which the model takes only for nth_to_default 1",
         )
 
@@ -214,25 +190,32 @@ class PricerBondCLNBasket(PricerBondCLN):
     def references(self) -> tuple[str, ...]:
         return self.basket.names
 
-    def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
-        from bondwright_plugins.structured.copula import nth_default
+    @_reference_names.override
+    def _those_of_the_baskets(self) -> tuple[Objects, ...]:
+        return names_by_place(_baskets(self))
 
-        names = self.references
-        self.require(~np.isnan(self.correlation) | (len(names) == 1), "correlation is missing; a basket needs it")
+    def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
+        sizes, correlation = _basket_sizes(self), np.nan_to_num(self.correlation) / 100
+        self.require(~np.isnan(self.correlation) | (sizes == 1), "correlation is missing; a basket needs it")
         self.warn(
             (self.correlation > 0) & (self.correlation < 1), "correlation {correlation} is in percent: 30 means 0.3"
         )
-        nth, correlation = self.same(self.nth_to_default), self.same(np.nan_to_num(self.correlation))
         self.require(
-            len(names) ** 1.5 * nth / (1 - correlation / 100) <= _MOST_WORK,
+            sizes**1.5 * self.nth_to_default / (1 - correlation) <= _MOST_WORK,
             "correlation {correlation} is too high to integrate for nth_to_default {nth_to_default} of so many names",
         )
-        curves = [self.curve(name, "credit") for name in names]
-        for curve in curves:
-            self.discount(end, curve, layout)  # Warns past the curve's last date.
-        # Notes often share their dates, and each pair costs an integral.
-        pairs, places = np.unique(start * limits.MORE_THAN_ANY_DAYS + (end - start), return_inverse=True)
-        first, length = np.divmod(pairs, limits.MORE_THAN_ANY_DAYS)
-        before, after = (np.array([curve.factor(dates) for curve in curves]) for dates in (first, first + length))
-        recoveries = np.array([self.market.credit[name].recovery for name in names])
-        return nth_default(before, after, recoveries, nth, correlation / 100)[:, places]
+        credits = _reference_credits(self)
+        for curves in [each.curves() for each in credits]:
+            curves.warn_past_the_end(end, layout)
+        return BasketEvent(_baskets(self), credits, self.nth_to_default, correlation).between(start, end, layout)
+
+
+@once
+def _baskets(note: PricerBondCLNBasket) -> Objects:
+    if type(note).references is PricerBondCLNBasket.references:
+        return values_by_trade(note, PricerBondCLNBasket.basket)
+    return np.full(note.size, Basket(tuple(note.references)))
+
+
+def _basket_sizes(note: PricerBondCLNBasket) -> Ints:
+    return np.array([len(basket.names) for basket in _baskets(note)])

@@ -1,7 +1,7 @@
 """What the built-in plugins share with the core, and the API does not promise. Markets may not use it."""
 
 from bondwright.arrays import all_of, any_of
-from bondwright.pricing.mixed import MixedField, by_name, trades_with
+from bondwright.pricing.mixed import MixedField, by_name, trades_with, values_by_trade
 from bondwright.pricing.own_names import is_our_class, own_attributes, seam
 from bondwright.pricing.parts import batch_limit, early_figures, read_by_parts
 from bondwright.pricing.positions import Cells, missing_market_data, position_rule
@@ -26,4 +26,5 @@ __all__ = [
     "read_by_parts",
     "seam",
     "trades_with",
+    "values_by_trade",
 ]

@@ -22,10 +22,8 @@ class Defaults(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Credit:
-    references: tuple[str, ...]
-    """The credit curves behind it that all the bonds share."""
     issuers: tuple[Objects, ...]
-    """Those that differ from bond to bond, such as its own issuer's, each with a name for every bond."""
+    """The credit curves behind it, such as its own issuer's, each with a name for every bond. A name may repeat."""
 
     def defaults_between(self, start: Dates, end: Dates, layout: Ragged | None = None) -> Defaults:
         """Between a pair of dates for each bond, or in a flat table."""

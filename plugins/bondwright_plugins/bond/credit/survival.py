@@ -1,13 +1,15 @@
 """The credit curves of a batch's issuers, read together, so that issuers do not divide the batch."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from bondwright.sdk import Curve, Dates, ErrorCode, Floats, Input, Ints, Objects, Pricer, Ragged, Shift
 from bondwright.sdk.curves import CurveStack, Remarks
 from bondwright.sdk.kit import by_name
+from bondwright_plugins.bond.credit.requoted import Requoted
 
 
 class Survival(Protocol):
@@ -17,25 +19,29 @@ class Survival(Protocol):
     def warn_past_the_end(self, dates: Dates, layout: Ragged | None) -> None: ...
 
 
-def issuers_of(bond: Pricer, field: Input[Objects]) -> tuple[Ints, Floats]:
-    """The number of each bond's issuer in the market, or -1, and its recovery. They are the same on every day."""
+def issuers_of(bond: Pricer, names: Input[Objects] | Objects) -> tuple[Ints, Floats]:
+    """The number in the market of each bond's issuer, or -1, and its recovery. They are the same on every day."""
     setting = bond.batch.setting
     known = setting.curves(int(bond.valuation_date[0]) if setting.curve_date is None else setting.curve_date).issuers
-    numbers = by_name(bond, field, known.numbers)
+    numbers = by_name(bond, names, known.numbers) if isinstance(names, Input) else known.numbers(names.tolist())
     return numbers, known.recoveries(numbers)
 
 
 def survival_of(bond: Pricer, names: Objects, numbers: Ints, recovery: Floats) -> Survival:
-    """What `bond.curve(issuer, "credit")` would give each bond, with the same errors and warnings."""
-    shift, changed = bond.CREDIT_SHIFT, {name for section, name in bond.curve_changes if section == "credit"}
+    """What `bond.curve(name, "credit")` would give each bond, with the same errors and warnings."""
+    requoted = bond.CREDIT_SHIFT if isinstance(bond.CREDIT_SHIFT, Requoted) else None
+    shift = requoted.scenario if requoted else bond.CREDIT_SHIFT
+    changed = {name for section, name in bond.curve_changes if section == "credit"}
     is_the_markets = type(bond).curve is Pricer.curve and (not shift or type(shift) is Shift)
     if not is_the_markets or (changed and not changed.isdisjoint(names)):
         return _OnOneCurve(bond, bond.curve(bond.same(names), "credit"))
-    (stack, places), scenario = _market_curves(bond, numbers), None
+    (stack, places), scenario = _market_curves(bond, names, numbers), None
+    if requoted:
+        stack, places = requoted.added_to(stack, places, names)
     if shift:
         bond.warn((recovery < 100) & bool(shift.doubt), "CREDIT_SHIFT {doubt}", doubt=shift.doubt)
         scenario = shift.applied_to(Curve.flat("CREDIT_SHIFT", stack.origin, 0.0))
-    return _OnOwnCurves(bond, stack, places, recovery, scenario)
+    return _OnOwnCurves(bond, names, stack, places, recovery, scenario)
 
 
 def widened(spread: Curve, recovery: Floats, dates: Dates, layout: Ragged | None) -> Floats:
@@ -44,17 +50,18 @@ def widened(spread: Curve, recovery: Floats, dates: Dates, layout: Ragged | None
     return np.exp(np.log(spread.factor(dates)) * by_entry(scales, layout))
 
 
-def by_entry(by_bond: Floats, layout: Ragged | None) -> Floats:
+def by_entry(by_bond: NDArray[Any], layout: Ragged | None) -> NDArray[Any]:
     return by_bond if layout is None else layout.spread(by_bond)
 
 
-def _market_curves(bond: Pricer, numbers: Ints) -> tuple[CurveStack, Ints]:
+def _market_curves(bond: Pricer, names: Objects, numbers: Ints) -> tuple[CurveStack, Ints]:
     setting = bond.batch.setting
     origin = bond.same(bond.valuation_date) if setting.curve_date is None else setting.curve_date
     bond.require(
         bond.valuation_date == origin,
-        "valuation_date {valuation_date} is not the date of the market's [credit.{issuer}], {curve_date}",
+        "valuation_date {valuation_date} is not the date of the market's [credit.{name}], {curve_date}",
         ErrorCode.MISSING_MARKET_DATA,
+        name=names,
         curve_date=origin,
     )
     known = setting.curves(origin).issuers
@@ -72,6 +79,7 @@ def _market_curves(bond: Pricer, numbers: Ints) -> tuple[CurveStack, Ints]:
 @attrs.frozen(eq=False)
 class _OnOwnCurves:
     bond: Pricer
+    names: Objects
     stack: CurveStack
     places: Ints
     recovery: Floats
@@ -86,7 +94,8 @@ class _OnOwnCurves:
         if dates.size and dates.max() > last.min():
             self.bond.warn(
                 dates > last if layout is None else layout.sum(dates > layout.spread(last)) > 0,
-                "[credit.{issuer}] ends on {last_date}; its last forward rate is continued",
+                "[credit.{name}] ends on {last_date}; its last forward rate is continued",
+                name=self.names,
                 last_date=last,
             )
 

@@ -74,19 +74,18 @@ def CS01(bond: PricerBond) -> Floats:
 
 def _widened_value(bond: PricerBond, risk: Credit, spread: Floats, percent: float) -> Floats:
     """A spread is the hazard rate times the loss on default."""
-    widening, names = Curve.flat("CS01", bond.curve().origin, percent / 100), risk.references
+    widening = Curve.flat("CS01", bond.curve().origin, percent / 100)
     if is_worth_its_flows(bond) and isinstance(risk, IssuerCredit) and not has_own_code(bond):
         paying = by_default_periods(bond)
         flows = with_defaults(paying, riskless_flows(paying), attrs.evolve(risk, widening=widening))
         return paying.periods.sum(present_values(paying, flows, spread))
     changes = dict(bond.curve_changes)
     if has_own_code(bond):
-        names = (*names, *map(bond.same, risk.issuers))  # A firm's code may ask for those curves itself.
-    elif risk.issuers:
+        for name in map(bond.same, risk.issuers):  # A firm's code may ask for those curves itself.
+            if loss := 100 - bond.market.credit[name].recovery:
+                changes["credit", name] = bond.curve(name, "credit").shifted(percent / loss)
+    else:
         changes[EVERY_ISSUER] = widening
-    for name in names:
-        if loss := 100 - bond.market.credit[name].recovery:
-            changes["credit", name] = bond.curve(name, "credit").shifted(percent / loss)
     return bond.derive(curve_changes=changes).value_on_curves(spread)
 
 

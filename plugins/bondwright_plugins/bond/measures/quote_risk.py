@@ -1,15 +1,18 @@
 """The risk to each quote from which a trade's curves are built."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
-from bondwright.sdk import Curve, Floats, Ragged, Table, measure
+from bondwright.sdk import Curve, Floats, Mask, Objects, Ragged, Table, measure
 from bondwright.sdk.curves import CurveSet, Key, QuoteOf, curves_of
-from bondwright_plugins.bond.credit.defaults import Credit
+from bondwright_plugins.bond.credit.requoted import Requoted
 from bondwright_plugins.bond.measures.curve_inputs import with_exact_ratios
-from bondwright_plugins.bond.parts import coupon_rule, credit, indexation, price_index, projected
+from bondwright_plugins.bond.measures.quote_moves import gains_by_repricing, gains_table, labels_of
+from bondwright_plugins.bond.own_code import has_own_code
+from bondwright_plugins.bond.parts import coupon_rule, credit, credit_of, indexation, price_index, projected
 from bondwright_plugins.bond.pricer import PricerBond
 from bondwright_plugins.bond.valuing.amounts import units
 from bondwright_plugins.bond.valuing.fixed_flows import has_fixed_flows, values_on_moved_curves
@@ -20,60 +23,70 @@ from bondwright_plugins.bond.valuing.quotes import held_spread
 def QUOTE_PV01(bond: PricerBond) -> Table:
     """The gain if one quote behind the curves falls by one basis point, with the curves rebuilt and the spread held."""
     spread, flows, discount = held_spread(bond), projected(bond), bond.curve()
-    read = {("curves", bond.currency): discount, **curves_read(bond)}
+    read, issuers = {("curves", bond.currency): discount, **index_curves(bond)}, quoted_issuers(bond)
+    if has_own_code(bond):  # A firm's code may ask for any credit curve itself, so only its own issuers' may move.
+        read |= {("credit", name): bond.curve(name, "credit") for name in map(bond.same, issuers) if name}
+        issuers = []
     # A pricer may have put a curve of its own in the place of the market's.
     read = {key: curve for key, curve in read.items() if curve.name == ".".join(key)}
     curves = curves_of(bond, discount)
-    quotes = curves.quotes_behind(read)
 
-    def value(quote: QuoteOf, sign: int) -> Floats:
+    def value(chosen: Mask, moved: Mapping[Key, Curve]) -> Floats:
         # The scenario is in a curve's shifts.
-        moved = {key: attrs.evolve(curves.moved(key, quote, sign), shifts=each.shifts) for key, each in read.items()}
-        repriced = with_exact_ratios(flows.derive(curve_changes={**bond.curve_changes, **moved}))
-        return units(repriced) * repriced.value_on_curves(spread)
+        changes = {key: attrs.evolve(moved[key], shifts=each.shifts) for key, each in read.items()}
+        pinned: dict[str, Any] = {"curve_changes": {**bond.curve_changes, **changes}}
+        if issuers:
+            pinned["CREDIT_SHIFT"] = Requoted.of(moved, bond.CREDIT_SHIFT)
 
-    if quotes and len(read) == 1 and not price_index(bond) and has_fixed_flows(bond):
-        return gains_table(quotes, units(bond)[:, None] * _gains_of_fixed_flows(bond, spread, curves, quotes))
-    return gains_by_repricing(quotes, value, bond.size)
+        def repriced(some: PricerBond) -> Floats:
+            some = with_exact_ratios(some.derive(**pinned))
+            return units(some) * some.value_on_curves(spread[chosen])
+
+        return flows.where(chosen, repriced)
+
+    quotes = curves.quotes_behind(read)
+    if quotes and len(read) == 1 and not price_index(bond) and _only_discounts(bond, issuers):
+        return _gains_of_fixed_flows(bond, spread, curves, quotes)
+    return gains_by_repricing(bond, curves, read, issuers, value)
 
 
-def curves_read(bond: PricerBond) -> dict[Key, Curve]:
-    """Those of the market, other than the discount curve, on which the bond's value depends."""
+def index_curves(bond: PricerBond) -> dict[Key, Curve]:
+    """Those of the market that project the bond's coupons and its price index."""
     read: dict[Key, Curve] = {}
-    index, inflation, risk = coupon_rule(bond).floats_on, indexation(bond).inflation, credit(bond)
+    index, inflation = coupon_rule(bond).floats_on, indexation(bond).inflation
     if index and index.name in bond.market.curves:
         read["curves", str(index.name)] = bond.curve(index.name)
     if inflation and price_index(bond) in bond.market.curves:
         read["curves", str(price_index(bond))] = inflation()
-    names = (*risk.references, *_quoted_issuers(bond, risk)) if risk else ()
-    return read | {("credit", name): bond.curve(name, "credit") for name in names}
+    return read
 
 
-def _quoted_issuers(bond: PricerBond, risk: Credit) -> tuple[str, ...]:
-    """An issuer whose curve is built from quotes has keys of its own in a table of them, so it is priced apart."""
+def quoted_issuers(bond: PricerBond) -> list[Objects]:
+    """The names whose default bears on each bond. One is left empty if its curve is not built from quotes."""
+    risk = credit(bond)
+    return [_if_quoted(bond, names) for names in risk.issuers] if risk else []
+
+
+def _if_quoted(bond: PricerBond, names: Objects) -> Objects:
+    """Their quotes are listed even if no value needs the curves, so each bond gets its curve's errors and warnings."""
     known = bond.market.credit
-    quoted = (
-        [name if known[name].flat is None and not known[name].survival else "" for name in names]
-        for names in risk.issuers
-    )
-    return tuple(name for names in quoted if (name := bond.same(np.array(names))))
+    is_quoted = np.array([known[name].flat is None and not known[name].survival for name in names])
+
+    def read(some: PricerBond) -> Floats:
+        risk = credit_of(some, names[is_quoted])
+        assert risk
+        return risk.survival(some.valuation_date)
+
+    bond.where(is_quoted, read)
+    return np.where(is_quoted, names, "")
 
 
-def gains_by_repricing(quotes: Sequence[QuoteOf], value: Callable[[QuoteOf, int], Floats], size: int) -> Table:
-    gains = np.empty((size, len(quotes)))
-    for column, quote in enumerate(quotes):
-        gains[:, column] = (value(quote, -1) - value(quote, 1)) / 2
-    return gains_table(quotes, gains)
+def _only_discounts(bond: PricerBond, issuers: Sequence[Objects]) -> bool:
+    """Whether a quote moves nothing but the discount factors."""
+    return has_fixed_flows(bond) and not (issuers and bond.same(np.any(np.array(issuers) != "", axis=0)))
 
 
-def gains_table(quotes: Sequence[QuoteOf], gains: Floats) -> Table:
-    """From a row for each trade."""
-    labels = np.tile(np.array([quote.label for quote in quotes], dtype=object), len(gains))
-    columns = {"quote": labels, "pv01": gains.ravel()}
-    return Table(Ragged(np.full(len(gains), len(quotes))), columns, key="quote", value="pv01")
-
-
-def _gains_of_fixed_flows(bond: PricerBond, spread: Floats, curves: CurveSet, quotes: Sequence[QuoteOf]) -> Floats:
+def _gains_of_fixed_flows(bond: PricerBond, spread: Floats, curves: CurveSet, quotes: Sequence[QuoteOf]) -> Table:
     key = ("curves", bond.currency)
 
     def changes(years: Floats) -> Floats:
@@ -81,4 +94,5 @@ def _gains_of_fixed_flows(bond: PricerBond, spread: Floats, curves: CurveSet, qu
         return np.column_stack(moved) / curves.built(key).curve.factor_at(years)[:, None]
 
     down, up = np.hsplit(values_on_moved_curves(bond, spread, changes), 2)
-    return (down - up) / 2
+    gains = units(bond)[:, None] * ((down - up) / 2)
+    return gains_table(Ragged(np.full(bond.size, len(quotes))), np.tile(labels_of(quotes), bond.size), gains.ravel())

@@ -67,8 +67,8 @@ class Sap(FormulaModel):
     def forward(self) -> Floats:
         bond = self.at_expiry
         if risk := credit(bond):
-            for name in (*risk.references, *risk.issuers):
-                self.option.warn(True, "OPTION_MODEL SAP ignores [credit.{name}]", name=name)
+            for names in risk.issuers:
+                self.option.warn(True, "OPTION_MODEL SAP ignores [credit.{name}]", name=names)
         coupons, principal = indexed_flows(bond, expected_growth(bond))
         amounts = coupons * self._coupon_worth(bond.payment_dates, bond.periods.owner) + principal
         return bond.periods.sum(present_values(bond, riskless_flows(bond)._replace(amounts=amounts)))
