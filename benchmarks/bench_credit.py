@@ -12,11 +12,11 @@ import QuantLib as ql
 import bondwright as bw
 from benchmarks.bench_curves import MARKET
 from benchmarks.books import TODAY, plain_bonds, ql_bond, ql_curve, ql_date
-from benchmarks.samples import race
+from benchmarks.samples import Race, race
 from benchmarks.timing import Ratio, best_times
 
 SIZE, ISSUERS, SAMPLE = 10_000, 2_000, 1_000
-CDS_ISSUERS, CDS_TENORS = 300, ["1Y", "3Y", "5Y", "7Y", "10Y"]
+CDS_ISSUERS, BONDS_AN_ISSUER, CDS_TENORS = 300, 5, ["1Y", "3Y", "5Y", "7Y", "10Y"]
 
 
 def run() -> Iterator[Ratio]:
@@ -24,6 +24,7 @@ def run() -> Iterator[Ratio]:
     discount = ql.YieldTermStructureHandle(ql_curve(**MARKET["curves"]["USD"]))
     yield from _from_survival(discount)
     yield _from_swaps(discount)
+    yield _quote_risk()
 
 
 def credit_curves(size: int) -> dict[str, dict[str, Any]]:
@@ -93,14 +94,18 @@ def _recovering_at_the_end(
     return value
 
 
-def _from_swaps(discount: ql.YieldTermStructureHandle) -> Ratio:
-    """Each issuer's curve is built from five spreads, to price one bond."""
+def _swap_curves() -> dict[str, dict[str, Any]]:
     random = np.random.default_rng(7)
     spreads = (random.uniform(30, 400, (CDS_ISSUERS, 1)) * np.linspace(0.7, 1.2, len(CDS_TENORS))).round(1).tolist()
-    credit = {
+    return {
         f"ISSUER{number}": {"currency": "USD", "recovery": 40, "tenors": CDS_TENORS, "cds_spreads_bp": quotes}
         for number, quotes in enumerate(spreads)
     }
+
+
+def _from_swaps(discount: ql.YieldTermStructureHandle) -> Ratio:
+    """Each issuer's curve is built from five spreads, to price one bond."""
+    credit = _swap_curves()
     terms = {"issue_date": TODAY, "maturity_date": TODAY.replace(year=TODAY.year + 5), "coupon": 5.0}
     rows = [terms | {"issuer": name} for name in credit]
     book = pl.DataFrame(rows)
@@ -114,6 +119,43 @@ def _from_swaps(discount: ql.YieldTermStructureHandle) -> Ratio:
 
     raced = race(ours, ["DIRTY_PRICE"], peer, rows[:30], within=0.01, turns=3)
     return raced.ratio("300 issuers built from CDS spreads")
+
+
+def _quote_risk() -> Ratio:
+    """For each move of a zero rate or a spread, both sides build the issuer's curve again and reprice its bonds."""
+    credit, dates = _swap_curves(), MARKET["curves"]["USD"]["dates"]
+    years, rates = np.array([(date - TODAY).days / 365 for date in dates]), np.linspace(3.8, 4.8, len(dates)).tolist()
+    document = MARKET | {"curves": {"USD": {"dates": dates, "zero_rates": rates}}, "credit": credit}
+    book = plain_bonds(CDS_ISSUERS * BONDS_AN_ISSUER).drop("quote")
+    book = book.with_columns(issuer=np.repeat(list(credit), BONDS_AN_ISSUER))
+    rows, count = book.head(4 * BONDS_AN_ISSUER).to_dicts(), len(rates)
+    steps = np.diag([0.01] * count + [1.0] * len(CDS_TENORS))
+
+    def ours() -> pl.DataFrame:
+        return bw.price(book, market=document, environment="curve", measures=["QUOTE_PV01"])
+
+    def prices(bonds: list[ql.Bond], quotes: np.ndarray) -> np.ndarray:
+        discount = ql.YieldTermStructureHandle(ql_curve(dates, np.exp(-quotes[:count] / 100 * years).tolist()))
+        curve = _ql_from_swaps(quotes[count:].tolist(), discount)
+        curve.enableExtrapolation()
+        engine = ql.RiskyBondEngine(ql.DefaultProbabilityTermStructureHandle(curve), 0.4, discount)
+        for bond in bonds:
+            bond.setPricingEngine(engine)
+        return np.array([bond.dirtyPrice() for bond in bonds])
+
+    def gains(own: list[dict[str, Any]]) -> np.ndarray:
+        bonds = [ql_bond(row)[0] for row in own]
+        quotes = np.array([*rates, *credit[own[0]["issuer"]]["cds_spreads_bp"]])
+        return np.column_stack([prices(bonds, quotes - step) - prices(bonds, quotes + step) for step in steps]) / 2
+
+    def peer() -> np.ndarray:
+        return np.vstack([gains(rows[at : at + BONDS_AN_ISSUER]) for at in range(0, len(rows), BONDS_AN_ISSUER)])
+
+    found = [[entry["pv01"] for entry in table] for table in ours()["QUOTE_PV01"].head(len(rows)).to_list()]
+    miss = np.abs(np.array(found) - peer()).max()
+    assert miss < 0.002, f"the risks differ from QuantLib's by {miss}"
+    whole, part = best_times([ours, peer], repeats=3)
+    return Race(whole / len(book), part / len(rows), miss).ratio("QUOTE_PV01 of 1,500 bonds of those issuers")
 
 
 def _ql_from_swaps(spreads: list[float], discount: ql.YieldTermStructureHandle) -> Any:

@@ -1,6 +1,7 @@
 import pytest
 
 from bondwright.cli.main import main
+from bondwright.run import evaluation
 
 
 @pytest.fixture
@@ -13,3 +14,16 @@ def run(capfd):
         return stop.value.code, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture
+def attempts(monkeypatch):
+    """The size of each set of rows that the runner gives to a pricer."""
+    sizes, attempt = [], evaluation._attempt
+
+    def counted(batch, task, *rest):
+        sizes.append(len(task.rows))
+        return attempt(batch, task, *rest)
+
+    monkeypatch.setattr(evaluation, "_attempt", counted)
+    return sizes

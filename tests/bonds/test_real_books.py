@@ -11,7 +11,6 @@ from polars.testing import assert_frame_equal
 import bondwright as bw
 from bondwright.market.curve import Curve
 from bondwright.market.stack import CurveStack
-from bondwright.run import evaluation
 from bondwright.sdk import Ragged, hookimpl, lazy, measure
 from bondwright_plugins.bond import PricerBondGeneric
 from bondwright_plugins.bond.dates import periods
@@ -76,6 +75,11 @@ KINDS = {
     "reset": lambda n: {"reset_date": anniversary(n, 2028 + n % 4), "reset_index": "TERM", "reset_spread": n / 10},
     "note": lambda n: {"product": "BondCLN", "reference_entity": f"N{(n + 5) % SIZE}"},
     "note of no issuer": lambda n: {"product": "BondCLN", "reference_entity": f"N{n}", "issuer": None},
+    "basket": lambda n: (
+        {"product": "BondCLN", "basket": ";".join(f"N{(n + step) % SIZE}" for step in range(1, 3 + n % 3))}
+        | {"nth_to_default": 1 + n % 2, "correlation": 20 + n % 5}
+    ),
+    "coupon days": lambda n: {"coupon_days": f"{1 + n % 12}-{1 + n},{1 + (n + 6) % 12}-{28 - n}", "issue_date": None},
     "pool": lambda n: {"product": "BondAssetBacked", "prepayment_model": "PSA", "prepayment_speed": 100 + 9 * n},
 }
 RISK = ["DIRTY_PRICE", "YIELD_TO_WORST", "Z_SPREAD", "CURVE_PV01", "CS01", "KEY_RATE_DURATIONS[5Y]"]
@@ -83,19 +87,6 @@ RISK = ["DIRTY_PRICE", "YIELD_TO_WORST", "Z_SPREAD", "CURVE_PV01", "CS01", "KEY_
 
 def book_of(kind):
     return [bond(n) | KINDS[kind](n) for n in range(SIZE)]
-
-
-@pytest.fixture
-def attempts(monkeypatch):
-    """The size of each set of rows that the runner gives to a pricer."""
-    sizes, attempt = [], evaluation._attempt
-
-    def counted(batch, task, *rest):
-        sizes.append(len(task.rows))
-        return attempt(batch, task, *rest)
-
-    monkeypatch.setattr(evaluation, "_attempt", counted)
-    return sizes
 
 
 @pytest.mark.parametrize(("kind", "environment"), list(itertools.product(KINDS, ["quote", "curve"])))
@@ -112,6 +103,36 @@ def test_benchmarks_do_not_divide_a_batch(attempts):
     book = [bond(n) | {"benchmark": f"T{n}", "quote_type": "Spread", "quote": 0.5} for n in range(SIZE)]
     assert bw.price(book, market=MARKET, securities=securities)["error"].count() == 0
     assert attempts == [SIZE, SIZE]
+
+
+def test_each_bond_pays_on_its_own_coupon_days_and_a_misfit_costs_one_row(attempts):
+    terms = {"coupon": 4, "quote": 99, "valuation_date": TODAY}
+    days = {"2027-02-28": "02-28,08-31", "2027-03-31": "03-31,09-15", "2027-04-01": "03-01,09-01"}
+    book = [terms | {"maturity_date": date, "coupon_days": each} for date, each in days.items()]
+    table = bw.price(book, measures=["CASHFLOWS"])
+    paid = [[str(flow["date"]) for flow in flows] for flows in table["CASHFLOWS"][:2]]
+    assert paid == [["2026-08-31", "2027-02-28"], ["2026-09-15", "2027-03-31"]]
+    assert "coupon_days 03-01,09-01 do not fit" in table["error"][2]
+    assert attempts == [3, 2]
+
+
+def test_a_firms_pricer_still_reads_one_list_of_coupon_days_a_batch():
+    class PricerWithDays(PricerBondGeneric):
+        @measure("years")
+        def FIRST_DAY(self):
+            return self.cycle.coupon_days.months_and_days[0][1]
+
+    book = [row | {"pricer": "PricerWithDays"} for row in book_of("coupon days")[:3]]
+    table = bw.price(book, market=MARKET, measures=["FIRST_DAY"], registry=registry_with(PricerWithDays))
+    assert table["FIRST_DAY"].to_list() == [1, 2, 3]
+
+
+def test_the_time_of_a_deal_does_not_divide_a_batch(attempts):
+    thai = bond(3) | floater(9, "TERM") | {"bond_type": "Thai", "issuer": None, "trade_date": TODAY}
+    book = [thai | {"trade_time": time} for time in ("09:30", "10:59", "11:00", "15:10")]
+    early, last_early, first_late, late = bw.price(book, market=MARKET, measures=["YIELD"])["YIELD"]
+    assert attempts == [4]
+    assert early == last_early < first_late == late == bw.price(thai, market=MARKET, measures=["YIELD"])["YIELD"][0]
 
 
 def test_a_bad_or_doubtful_credit_curve_concerns_only_its_own_bonds():

@@ -39,7 +39,7 @@ from bondwright.sdk import (
     parse_frequency,
     row_parameter,
 )
-from bondwright.sdk.kit import all_of, any_of, seam
+from bondwright.sdk.kit import MixedField, OwnCouponDays, all_of, any_of, seam, values_by_trade
 from bondwright_plugins.bond.coupons.daily import parse_reset
 from bondwright_plugins.bond.dates.business_days import calendar_of_index, known_calendar, rolled
 from bondwright_plugins.bond.dates.periods import Periods
@@ -60,7 +60,7 @@ class BondTerms(Pricer):
     frequency = field(Parsed(parse_frequency, "PA, SA, QTR, MTH, ZC or days, as 182D"), "Coupon frequency.", "SA")
     day_count = field(Named(DayCount), "The day count of coupons.", "ACTB/ACTB")
     end_of_month = field(Flag(), "Whether a bond that matures at a month's end pays at months' ends.", False)
-    coupon_days = field(
+    coupon_days = MixedField[Any](
         Parsed(parse_coupon_days, "MM-DD,..."),
         "The month and day of each coupon, if they do not follow from maturity_date.",
     )
@@ -167,7 +167,7 @@ class BondTerms(Pricer):
             maturity_date=self.maturity_date,
             frequency=_cycle_frequency(self),
             end_of_month=self.end_of_month,
-            coupon_days=self.coupon_days,
+            coupon_days=_coupon_days(self),
             single_period=self.is_zero_coupon,
         )
         if self.is_perpetual:
@@ -342,6 +342,12 @@ def fixing_calendar_for(bond: BondTerms, dates: Dates, rows: Ints) -> Calendar:
     """The days on which the bond's index is fixed, with a warning if it does not know those dates."""
     calendar = choice(bond, structure.FIXING_CALENDAR) or calendar_of_index(bond, bond.index)
     return known_calendar(bond, calendar or bond.calendar, dates, rows)
+
+
+def _coupon_days(bond: BondTerms) -> Any:
+    if "coupon_days" in vars(bond) or (by_bond := values_by_trade(bond, BondTerms.coupon_days))[0] is None:
+        return bond.coupon_days
+    return OwnCouponDays.of(by_bond.tolist(), lambda: bond.coupon_days)
 
 
 def _cycle_frequency(bond: BondTerms) -> Frequency:

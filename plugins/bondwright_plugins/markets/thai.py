@@ -17,10 +17,10 @@ from bondwright.sdk import (
     Route,
     Trades,
     days,
-    field,
     once,
     parameter,
 )
+from bondwright.sdk.kit import MixedField, values_by_trade
 from bondwright_plugins.bond import (
     BULLET,
     CouponRule,
@@ -73,14 +73,17 @@ def stub_over_index(bond: PricerBond) -> Floats:
 class ThaiFloaters(PricerBondGeneric):
     """A floater's later coupons follow the index of the trade date; at auction, that of two days before."""
 
-    trade_time = field(_TIME, "The local time of the deal. Before INDEX_PUBLISH_TIME, the previous fixing counts.")
+    trade_time = MixedField[dt.time](
+        _TIME, "The local time of the deal. Before INDEX_PUBLISH_TIME, the previous fixing counts."
+    )
     INDEX_PUBLISH_TIME = parameter(_TIME, "The local time at which a Thai floater's index is published.", "11:00")
 
     @floating_index.override
     def _held_as_of_the_deal(self) -> Index:
         dates = self.where(is_auction(self), lambda bond: business_days_from_deal(bond, -2), _dealt_on(self))
-        too_early = self.trade_time is not None and self.trade_time < self.INDEX_PUBLISH_TIME
-        return attrs.evolve(floating_index.usual(self), held_date=dates - 1 if too_early else dates)
+        times = values_by_trade(self, ThaiFloaters.trade_time)
+        too_early = times[0] is not None and times < self.INDEX_PUBLISH_TIME
+        return attrs.evolve(floating_index.usual(self), held_date=dates - too_early)
 
     @plain_coupon.override
     def _held_from_the_start_at_auction(self) -> CouponRule:

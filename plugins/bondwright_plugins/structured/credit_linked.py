@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+import attrs
 import numpy as np
 
 from bondwright.sdk import (
@@ -21,6 +22,7 @@ from bondwright.sdk import (
     Trades,
     field,
     lazy,
+    limits,
     measure,
     once,
 )
@@ -40,10 +42,27 @@ from bondwright_plugins.bond.kit import (
     period_defaults,
     riskless_flows,
 )
-from bondwright_plugins.structured.basket import Basket, BasketEvent, names_by_place, parse_basket
 
 # The copula's work grows as names^1.5 x nth / (1 - correlation). Past this, one note could take minutes.
 _MOST_WORK = 1e6
+
+
+@attrs.frozen(cache_hash=True)
+class Basket:
+    names: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return ";".join(self.names)
+
+
+def parse_basket(value: object) -> Basket:
+    parts = value if isinstance(value, list | tuple) else str(value).split(";")
+    names = tuple(name for part in parts if (name := str(part).strip()))
+    if not names or len(set(names)) < len(names):
+        raise ValueError("must name each of its entities once, as in ACME;BOLT")
+    if len(names) > limits.BASKET_NAMES:
+        raise ValueError(f"has more than the limit of {limits.BASKET_NAMES} names")
+    return Basket(names)
 
 
 def _has_basket(trades: Trades) -> Mask:
@@ -53,7 +72,7 @@ def _has_basket(trades: Trades) -> Mask:
 @once
 def _reference_names(note: "PricerBondCLN") -> tuple[Objects, ...]:
     """Each note's first name, its second, and so on."""
-    if type(note).references is PricerBondCLN.references:
+    if _has_references_of(note, PricerBondCLN):
         entities = values_by_trade(note, PricerBondCLN.reference_entity)
         if entities[0]:
             return (entities,)
@@ -152,6 +171,11 @@ def _reference_credits(note: PricerBondCLN) -> list[IssuerCredit]:
     return list(filter(None, found))
 
 
+def _has_references_of(note: PricerBondCLN, usual: type[PricerBondCLN]) -> bool:
+    """Whether `references` has been neither replaced, pinned nor read."""
+    return type(note).references is usual.references and "references" not in vars(note)
+
+
 def _is_own_reference(note: PricerBondCLN) -> Mask:
     return np.any([note.issuer == names for names in _reference_names(note)], axis=0)
 
@@ -179,7 +203,6 @@ class PricerBondCLNBasket(PricerBondCLN):
         self.require(
             self.nth_to_default <= _basket_sizes(self),
             "nth_to_default {nth_to_default} is more than the number of names in basket {basket}",
-            basket=_baskets(self),
         )
         self.require(
             ~_is_own_reference(self) | (self.nth_to_default == 1),
@@ -192,9 +215,14 @@ class PricerBondCLNBasket(PricerBondCLN):
 
     @_reference_names.override
     def _those_of_the_baskets(self) -> tuple[Objects, ...]:
-        return names_by_place(_baskets(self))
+        """A short basket repeats its first name."""
+        most = _basket_sizes(self).max()
+        filled = [each.names + each.names[:1] * int(most - len(each.names)) for each in _baskets(self)]
+        return tuple(np.array(filled, dtype=object).T)
 
     def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
+        from bondwright_plugins.structured.basket_event import BasketEvent
+
         sizes, correlation = _basket_sizes(self), np.nan_to_num(self.correlation) / 100
         self.require(~np.isnan(self.correlation) | (sizes == 1), "correlation is missing; a basket needs it")
         self.warn(
@@ -212,7 +240,7 @@ class PricerBondCLNBasket(PricerBondCLN):
 
 @once
 def _baskets(note: PricerBondCLNBasket) -> Objects:
-    if type(note).references is PricerBondCLNBasket.references:
+    if _has_references_of(note, PricerBondCLNBasket):
         return values_by_trade(note, PricerBondCLNBasket.basket)
     return np.full(note.size, Basket(tuple(note.references)))
 

@@ -1,6 +1,5 @@
 """The endless row of regular (quasi-)coupon dates that a schedule is cut from."""
 
-import re
 from functools import cache
 from typing import NamedTuple
 
@@ -8,41 +7,13 @@ import attrs
 import numpy as np
 
 from bondwright.arrays import Dates, Floats, Ints, all_of, any_of
+from bondwright.dates.coupon_days import CouponDays, OwnCouponDays
 from bondwright.dates.days import date_in_month, month_and_roll_day, month_number
 from bondwright.dates.frequency import Frequency
 
 _EVERY_BOND = slice(None)
 _ONE, _AWAY = np.array(1), np.array([1, -1])
 _as_array = cache(np.array)  # numpy takes as long to convert an int as to multiply a small array by it.
-
-
-@attrs.frozen
-class CouponDays:
-    """Coupon days of the year, for bonds whose dates follow no roll rule."""
-
-    months_and_days: tuple[tuple[int, int], ...]
-
-    def by_month(self) -> Ints:
-        table = np.ones(12, dtype=np.int64)
-        for month, day in self.months_and_days:
-            table[month - 1] = day
-        return table
-
-    def fits(self, frequency: Frequency) -> bool:
-        months = [month for month, _ in self.months_and_days]
-        step = frequency.months
-        return step > 0 and months[0] <= step and months == list(range(months[0], 13, step))
-
-    def __str__(self) -> str:
-        return ",".join(f"{month:02}-{day:02}" for month, day in self.months_and_days)
-
-
-def parse_coupon_days(value: object) -> CouponDays:
-    matches = [re.fullmatch(r"\s*(\d\d?)-(\d\d?)\s*", part) for part in re.split("[,;]", str(value))]
-    pairs = sorted((int(match[1]), int(match[2])) for match in matches if match)
-    if len(pairs) < len(matches) or not all(1 <= month <= 12 and 1 <= day <= 31 for month, day in pairs):
-        raise ValueError("is not a list of MM-DD such as 02-28,08-31")
-    return CouponDays(tuple(pairs))
 
 
 class Place(NamedTuple):
@@ -61,17 +32,21 @@ class Cycle:
     anchor: Dates
     anchor_month: Ints
     roll_day: Ints
-    coupon_days: CouponDays | None = None
+    coupon_days: CouponDays | OwnCouponDays | None = None
 
     @classmethod
     def through(
-        cls, anchor: Dates, frequency: Frequency, end_of_month: bool, coupon_days: CouponDays | None = None
+        cls,
+        anchor: Dates,
+        frequency: Frequency,
+        end_of_month: bool,
+        coupon_days: CouponDays | OwnCouponDays | None = None,
     ) -> "Cycle":
         return cls(frequency, anchor, *month_and_roll_day(anchor, end_of_month), coupon_days)
 
     def take(self, rows: Ints) -> "Cycle":
         anchor, month, day = self.anchor[rows], self.anchor_month[rows], self.roll_day[rows]
-        return Cycle(self.frequency, anchor, month, day, self.coupon_days)
+        return Cycle(self.frequency, anchor, month, day, self.coupon_days and self.coupon_days.take(rows))
 
     def date(self, number: Ints | int, rows: Ints | slice = _EVERY_BOND) -> Dates:
         """The cycle date of that number, for each bond or for the bonds in `rows`."""
@@ -81,7 +56,7 @@ class Cycle:
         if rows is not _EVERY_BOND:
             month, day = month[rows], day[rows]
         months = month + number * _as_array(self.frequency.months)
-        return date_in_month(months, day if self.coupon_days is None else self.coupon_days.by_month()[months % 12])
+        return date_in_month(months, day if self.coupon_days is None else self.coupon_days.day_in(months, rows))
 
     def number(self, dates: Dates) -> Ints:
         """The number of the last cycle date on or before each date."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from bondwright import limits
 from bondwright.arrays import Dates, Ints, Mask, all_of, any_of
-from bondwright.dates.cycle import CouponDays, Cycle
+from bondwright.dates.coupon_days import CouponDays, OwnCouponDays
+from bondwright.dates.cycle import Cycle
 from bondwright.dates.days import NO_DATE, day_of_month
 from bondwright.dates.frequency import Frequency
 
@@ -79,7 +80,7 @@ class ScheduleTerms:
     maturity_date: Dates
     frequency: Frequency
     end_of_month: bool
-    coupon_days: CouponDays | None = None
+    coupon_days: CouponDays | OwnCouponDays | None = None
     single_period: bool = False
 
     def schedule(self, require: Require) -> Schedule:
@@ -118,9 +119,8 @@ def _cycle_and_last_period(terms: ScheduleTerms, require: Require) -> tuple[Cycl
         anchor = np.where(odd_last, last_coupon, maturity)
         cycle = Cycle.through(anchor, terms.frequency, terms.end_of_month, terms.coupon_days)
     if terms.coupon_days is not None:
-        listed = np.isin(cycle.anchor_month % 12 + 1, [month for month, _ in terms.coupon_days.months_and_days])
         require(
-            listed & terms.coupon_days.fits(terms.frequency) & (cycle.date(0) == cycle.anchor),
+            terms.coupon_days.fit_through(cycle.anchor_month, terms.frequency) & (cycle.date(0) == cycle.anchor),
             "coupon_days {coupon_days} do not fit frequency {frequency} and maturity_date {maturity_date}",
         )
     return cycle, odd_last.astype(np.int64)

@@ -201,7 +201,7 @@ class BatchReader:
         chosen = np.flatnonzero(rows if np.shape(rows) == (self.size,) else np.broadcast_to(rows, self.size))
         # Text and names of placeholders alternate; each becomes a list with an entry a row.
         pieces = [
-            _shown(part, values[part] if part in values else getattr(self, part), chosen)
+            _shown(part, values[part] if part in values else _named(self, part), chosen)
             if position % 2
             else [part] * len(chosen)
             for position, part in enumerate(_PLACEHOLDER.split(template))
@@ -254,6 +254,15 @@ def _rows_of(pinned: Any, rows: Ints) -> Any:
     if isinstance(pinned, Schedule | ByTrade):
         return pinned.take(rows)
     return pinned[rows] if isinstance(pinned, np.ndarray) else pinned
+
+
+def _named(pricer: BatchReader, name: str) -> Any:
+    """An attribute for a message, which must not divide the batch."""
+    declared = getattr(type(pricer), name, None)
+    is_mixed = isinstance(declared, Input) and declared.divides_when_read and name not in vars(pricer)
+    if is_mixed and all_of(pricer.given(name)):
+        return Trades(pricer.batch.book, pricer.batch.rows).values(name)
+    return getattr(pricer, name)
 
 
 def _shown(name: str, value: Any, rows: Ints) -> list[str]:

@@ -16,7 +16,8 @@ from bondwright.analytics.yields import (
 from bondwright.arrays import Dates, Floats, Ints, Mask, Objects
 from bondwright.dates import days
 from bondwright.dates.calendars import Calendar
-from bondwright.dates.cycle import Cycle, Place, parse_coupon_days
+from bondwright.dates.coupon_days import parse_coupon_days
+from bondwright.dates.cycle import Cycle, Place
 from bondwright.dates.day_counts import ICMA, DayCount, DayCountContext
 from bondwright.dates.days import NO_DATE, PERPETUAL
 from bondwright.dates.frequency import Frequency, parse_frequency

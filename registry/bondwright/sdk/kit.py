@@ -1,6 +1,7 @@
 """What the built-in plugins share with the core, and the API does not promise. Markets may not use it."""
 
 from bondwright.arrays import all_of, any_of
+from bondwright.dates.coupon_days import OwnCouponDays
 from bondwright.pricing.mixed import MixedField, by_name, trades_with, values_by_trade
 from bondwright.pricing.own_names import is_our_class, own_attributes, seam
 from bondwright.pricing.parts import batch_limit, early_figures, read_by_parts
@@ -12,6 +13,7 @@ __all__ = [
     "ByTrade",
     "Cells",
     "MixedField",
+    "OwnCouponDays",
     "all_of",
     "any_of",
     "batch_limit",

@@ -1,42 +1,19 @@
-"""A note's reference names, and the default among them that ends it."""
+"""The default that ends each note of a batch, among the names of its own basket."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from bondwright.sdk import Dates, Floats, Ints, Objects, Ragged, limits
 from bondwright_plugins.bond.kit import IssuerCredit, by_entry
-
-
-@attrs.frozen(cache_hash=True)
-class Basket:
-    names: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return ";".join(self.names)
-
-
-def parse_basket(value: object) -> Basket:
-    parts = value if isinstance(value, list | tuple) else str(value).split(";")
-    names = tuple(name for part in parts if (name := str(part).strip()))
-    if not names or len(set(names)) < len(names):
-        raise ValueError("must name each of its entities once, as in ACME;BOLT")
-    if len(names) > limits.BASKET_NAMES:
-        raise ValueError(f"has more than the limit of {limits.BASKET_NAMES} names")
-    return Basket(names)
-
-
-def names_by_place(baskets: Objects) -> tuple[Objects, ...]:
-    """Each note's first name, its second, and so on. A short basket repeats its first."""
-    most = max(len(basket.names) for basket in baskets)
-    filled = [basket.names + basket.names[:1] * (most - len(basket.names)) for basket in baskets]
-    return tuple(np.array(filled, dtype=object).T)
+from bondwright_plugins.structured.copula import nth_default
 
 
 @attrs.frozen(eq=False)
 class BasketEvent:
-    """The terms of each note. `credits` are those of `names_by_place`."""
+    """The terms of each note. `credits` are those of its first name, its second, and so on."""
 
     baskets: Objects
     credits: Sequence[IssuerCredit]
@@ -45,9 +22,7 @@ class BasketEvent:
 
     def between(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
         """As `nth_default`. A pair of dates costs an integral, so the first of like notes works it out for them all."""
-        from bondwright_plugins.structured.copula import nth_default
-
-        first_with: dict[tuple[Basket, int, float], int] = {}
+        first_with: dict[tuple[Any, int, float], int] = {}
         terms = zip(self.baskets, self.nth.tolist(), self.correlation.tolist(), strict=True)
         firsts = by_entry(np.array([first_with.setdefault(each, row) for row, each in enumerate(terms)]), layout)
         keys = (firsts * limits.MORE_THAN_ANY_DAYS + start - start.min()) * limits.MORE_THAN_ANY_DAYS + end - start
