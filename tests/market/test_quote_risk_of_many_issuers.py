@@ -2,11 +2,12 @@
 
 import copy
 
+import attrs
 import pytest
 
 import bondwright as bw
-from bondwright.sdk import hookimpl
-from bondwright_plugins.bond import PricerBondGeneric
+from bondwright.sdk import Number, field, hookimpl
+from bondwright_plugins.bond import CouponKind, CouponRule, PricerBondGeneric
 from curve_markets import CORPORATES, NOTE, market
 from trades import one, sound, value
 
@@ -100,6 +101,36 @@ def test_a_curve_that_a_firms_pricer_reads_does_not_move_with_a_neighbours_quote
     book, options = book_of(kind)[:2], {"market": MARKET, "environment": environment, "registry": registry}
     assert value(book[1], "NPV", **options) != value(book[1], "NPV", market=MARKET, environment="curve")
     assert sound(book, ["QUOTE_PV01"], **options)["QUOTE_PV01"].to_list()[1] == value(book[1], "QUOTE_PV01", **options)
+
+
+CONTINGENT = field(Number(rate=True), "A coupon that is paid while N0 survives.")
+
+
+@attrs.frozen(eq=False)
+class Contingent(CouponRule):
+    bond: object
+
+    def rates(self, periods):
+        return periods.spread(self.bond.read(CONTINGENT)) * self.bond.curve("N0", "credit").factor(periods.end)
+
+
+def test_nor_does_one_that_a_firms_coupon_rule_reads():
+    class Desk:
+        @hookimpl
+        def bondwright_conventions(self):
+            return [CouponKind("Contingent", CONTINGENT, Contingent)]
+
+        @hookimpl
+        def bondwright_inputs(self):
+            return {"contingent": CONTINGENT}
+
+    book = [row | {"contingent": 5} for row in book_of("plain")[:2]]
+    options = {"environment": "curve", "registry": bw.load_registry([Desk()])}
+    tables = sound(book, ["QUOTE_PV01"], market=MARKET, **options)["QUOTE_PV01"].to_list()
+    for trade, table in zip(book, tables, strict=True):
+        label = f"{trade['issuer']} 10Y"
+        down, up = (value(trade, "NPV", market=moved(label, step), **options) for step in (-1, 1))
+        assert table[-2] == {"quote": label, "pv01": pytest.approx((down - up) / 2, abs=1e-5)}
 
 
 def test_a_doubt_about_a_listed_curve_is_given_even_if_no_value_needs_it():

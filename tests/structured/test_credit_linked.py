@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import bondwright as bw
 import quantlib_peer as peer
 from bondwright.sdk import Pricer, Text, field, hookimpl, lazy, measure
-from bondwright_plugins.structured import PricerBondCLN
+from bondwright_plugins.structured import PricerBondCLN, PricerBondCLNBasket
 from trades import BOND, MARKET, TODAY, one, sound, value
 
 HAZARDS, RECOVERIES = {"A": 1.0, "B": 3.0, "C": 6.0, "SAFE": 0.0}, {"A": 60, "B": 40, "C": 10, "SAFE": 40}
@@ -101,6 +101,30 @@ def test_a_firms_pricer_may_say_which_curve_a_name_has(environment):
     registry = bw.load_registry([type("Desk", (), {"bondwright_pricers": hookimpl(lambda self: [PricerJunior])})()])
     junior = figures(NOTE | {"pricer": "PricerJunior", "reference_entity": "A"}, environment, registry=registry)
     assert junior == pytest.approx(figures(BOND | {"issuer": "C"}, environment), rel=1e-9)
+
+
+def test_a_firms_pricer_may_say_who_issued_a_note():
+    class PricerOfTheParent(PricerBondCLN):
+        issuer = property(lambda self: np.full(self.size, "C", dtype=object))
+
+    pricers = hookimpl(lambda self: [PricerOfTheParent])
+    registry = bw.load_registry([type("Desk", (), {"bondwright_pricers": pricers})()])
+    own = figures(NOTE | {"pricer": "PricerOfTheParent", "reference_entity": "A"}, "curve", registry=registry)
+    assert own == pytest.approx(figures(NOTE | {"issuer": "C", "reference_entity": "A"}, "curve"), rel=1e-9)
+
+
+def test_a_firms_pricer_may_ask_for_a_baskets_event_on_dates_of_its_own():
+    class PricerWithGrid(PricerBondCLNBasket):
+        @measure("percent")
+        def SURVIVES_A_YEAR(self):
+            start = np.full(2, self.valuation_date[0])
+            return self.credit_event(start, start + np.array([100, 365]), None)[1, 1]
+
+    registry = bw.load_registry([type("Desk", (), {"bondwright_pricers": hookimpl(lambda self: [PricerWithGrid])})()])
+    book = [NOTE | {"pricer": "PricerWithGrid", "basket": names, "correlation": 0} for names in ("A;B", "B;C")]
+    market = CREDIT | {"credit": {name: {"flat": n, "recovery": 40} for n, name in enumerate("ABC", 1)}}
+    chances = sound(book, "SURVIVES_A_YEAR", market=market, registry=registry)["SURVIVES_A_YEAR"]
+    assert chances.to_list() == pytest.approx(np.exp([-0.03, -0.05]).tolist(), rel=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,11 @@ class BasketEvent:
         first_with: dict[tuple[Any, int, float], int] = {}
         terms = zip(self.baskets, self.nth.tolist(), self.correlation.tolist(), strict=True)
         firsts = by_entry(np.array([first_with.setdefault(each, row) for row, each in enumerate(terms)]), layout)
-        keys = (firsts * limits.MORE_THAN_ANY_DAYS + start - start.min()) * limits.MORE_THAN_ANY_DAYS + end - start
+        keys = (
+            (firsts * limits.MORE_THAN_ANY_DAYS + start - start.min(initial=0)) * limits.MORE_THAN_ANY_DAYS
+            + end
+            - start
+        )
         _, distinct, places = np.unique(keys, return_index=True, return_inverse=True)
         pairs = Ragged(np.bincount(firsts[distinct], minlength=len(self.baskets)))
         before, after = (self._survival(dates[distinct], pairs) for dates in (start, end))

@@ -1,6 +1,7 @@
 """Credit-linked notes: on a default they stop paying, and repay the defaulted name's recovery."""
 
-from typing import ClassVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 import numpy as np
@@ -43,8 +44,14 @@ from bondwright_plugins.bond.kit import (
     riskless_flows,
 )
 
+if TYPE_CHECKING:
+    from bondwright_plugins.structured.basket_event import BasketEvent
+
+_Event = Callable[[Dates, Dates, Ragged | None], Floats]
+
 # The copula's work grows as names^1.5 x nth / (1 - correlation). Past this, one note could take minutes.
 _MOST_WORK = 1e6
+_FEW_NAMES = 15
 
 
 @attrs.frozen(cache_hash=True)
@@ -77,6 +84,11 @@ def _reference_names(note: "PricerBondCLN") -> tuple[Objects, ...]:
         if entities[0]:
             return (entities,)
     return tuple(np.full(note.size, name, dtype=object) for name in note.references)
+
+
+@once
+def _credit_event(note: "PricerBondCLN") -> _Event:
+    return note.credit_event
 
 
 class PricerBondCLN(PricerInMarket):
@@ -155,7 +167,7 @@ class PricerBondCLN(PricerInMarket):
         return self._event(periods.previous(periods.end, self.pricing_date), periods.end, periods)
 
     def _event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
-        event = self.credit_event(start, end, layout)
+        event = _credit_event(self)(start, end, layout)
         fixed = by_entry(self.fixed_recovery, layout)
         event[2] = np.where(np.isnan(fixed), event[2], fixed)
         return event
@@ -215,27 +227,41 @@ class PricerBondCLNBasket(PricerBondCLN):
 
     @_reference_names.override
     def _those_of_the_baskets(self) -> tuple[Objects, ...]:
-        """A short basket repeats its first name."""
-        most = _basket_sizes(self).max()
-        filled = [each.names + each.names[:1] * int(most - len(each.names)) for each in _baskets(self)]
+        """A short basket repeats its first name, so the rare long ones are priced apart."""
+        sizes = _basket_sizes(self)
+        self.same(sizes > _FEW_NAMES)
+        most = int(sizes.max())
+        filled = [each.names + each.names[:1] * (most - len(each.names)) for each in _baskets(self)]
         return tuple(np.array(filled, dtype=object).T)
 
     def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
-        from bondwright_plugins.structured.basket_event import BasketEvent
+        """It divides the batch by basket and terms, so the dates need be those of no one note."""
+        for terms in (_baskets(self), self.nth_to_default, np.nan_to_num(self.correlation)):
+            self.same(terms)
+        all_of_the_first = Ragged(np.where(np.arange(self.size), 0, len(start)))
+        return _basket_event(self, end, layout).between(start, end, all_of_the_first)
 
-        sizes, correlation = _basket_sizes(self), np.nan_to_num(self.correlation) / 100
-        self.require(~np.isnan(self.correlation) | (sizes == 1), "correlation is missing; a basket needs it")
-        self.warn(
-            (self.correlation > 0) & (self.correlation < 1), "correlation {correlation} is in percent: 30 means 0.3"
-        )
-        self.require(
-            sizes**1.5 * self.nth_to_default / (1 - correlation) <= _MOST_WORK,
-            "correlation {correlation} is too high to integrate for nth_to_default {nth_to_default} of so many names",
-        )
-        credits = _reference_credits(self)
-        for curves in [each.curves() for each in credits]:
-            curves.warn_past_the_end(end, layout)
-        return BasketEvent(_baskets(self), credits, self.nth_to_default, correlation).between(start, end, layout)
+    @_credit_event.override
+    def _each_in_its_own_basket(self) -> _Event:
+        if type(self).credit_event is not PricerBondCLNBasket.credit_event or "credit_event" in vars(self):
+            return self.credit_event
+        return lambda start, end, layout: _basket_event(self, end, layout).between(start, end, layout)
+
+
+def _basket_event(note: PricerBondCLNBasket, end: Dates, layout: Ragged | None) -> "BasketEvent":
+    from bondwright_plugins.structured.basket_event import BasketEvent
+
+    sizes, correlation = _basket_sizes(note), np.nan_to_num(note.correlation) / 100
+    note.require(~np.isnan(note.correlation) | (sizes == 1), "correlation is missing; a basket needs it")
+    note.warn((note.correlation > 0) & (note.correlation < 1), "correlation {correlation} is in percent: 30 means 0.3")
+    note.require(
+        sizes**1.5 * note.nth_to_default / (1 - correlation) <= _MOST_WORK,
+        "correlation {correlation} is too high to integrate for nth_to_default {nth_to_default} of so many names",
+    )
+    credits = _reference_credits(note)
+    for curves in [each.curves() for each in credits]:
+        curves.warn_past_the_end(end, layout)
+    return BasketEvent(_baskets(note), credits, note.nth_to_default, correlation)
 
 
 @once

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -50,7 +49,7 @@ class OwnCouponDays:
     distinct: Sequence[CouponDays]
     by_place_and_month: Ints
     shared: Callable[[], CouponDays]
-    """It divides the batch, for code that reads these as one `CouponDays`."""
+    """It divides the batch, for code that asks for one value."""
 
     @classmethod
     def of(cls, by_bond: Sequence[CouponDays], shared: Callable[[], CouponDays]) -> "CouponDays | OwnCouponDays":
@@ -70,11 +69,6 @@ class OwnCouponDays:
 
     def take(self, rows: Ints) -> "OwnCouponDays":
         return attrs.evolve(self, places=self.places[rows])
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("months_and_days", "by_month", "fits"):
-            raise AttributeError(name)
-        return getattr(self.shared(), name)
 
 
 def parse_coupon_days(value: object) -> CouponDays:

@@ -32,7 +32,12 @@ class Cycle:
     anchor: Dates
     anchor_month: Ints
     roll_day: Ints
-    coupon_days: CouponDays | OwnCouponDays | None = None
+    listed_days: CouponDays | OwnCouponDays | None = attrs.field(default=None, alias="coupon_days")
+
+    @property
+    def coupon_days(self) -> CouponDays | None:
+        """Those that all the bonds have. If they differ, the batch is first divided by them."""
+        return self.listed_days.shared() if isinstance(self.listed_days, OwnCouponDays) else self.listed_days
 
     @classmethod
     def through(
@@ -46,7 +51,7 @@ class Cycle:
 
     def take(self, rows: Ints) -> "Cycle":
         anchor, month, day = self.anchor[rows], self.anchor_month[rows], self.roll_day[rows]
-        return Cycle(self.frequency, anchor, month, day, self.coupon_days and self.coupon_days.take(rows))
+        return Cycle(self.frequency, anchor, month, day, self.listed_days and self.listed_days.take(rows))
 
     def date(self, number: Ints | int, rows: Ints | slice = _EVERY_BOND) -> Dates:
         """The cycle date of that number, for each bond or for the bonds in `rows`."""
@@ -56,7 +61,7 @@ class Cycle:
         if rows is not _EVERY_BOND:
             month, day = month[rows], day[rows]
         months = month + number * _as_array(self.frequency.months)
-        return date_in_month(months, day if self.coupon_days is None else self.coupon_days.day_in(months, rows))
+        return date_in_month(months, day if self.listed_days is None else self.listed_days.day_in(months, rows))
 
     def number(self, dates: Dates) -> Ints:
         """The number of the last cycle date on or before each date."""

@@ -17,7 +17,7 @@ class _Irregular(Cycle):
 
     @classmethod
     def of(cls, regular: Cycle, **own: Any) -> Self:
-        return cls(**attrs.asdict(regular, recurse=False), regular=regular, **own)
+        return cls(*attrs.astuple(regular, recurse=False), regular=regular, **own)
 
     def place(self, dates: Dates) -> Place:
         number = self.number(dates)

@@ -38,7 +38,7 @@ class Periods(Ragged):
         if type(cycle) is Cycle and (step := cycle.frequency.days):
             end = np.arange(0, step * self.size, step)
             end += self.spread(cycle.date(self.running - self.first))
-        elif self.size > _MANY and type(cycle) is Cycle and cycle.coupon_days is None:
+        elif self.size > _MANY and type(cycle) is Cycle and cycle.listed_days is None:
             end = self.__from_a_table(cycle)
         else:
             end = cycle.date(self.number, self.owner)

@@ -24,7 +24,7 @@ def QUOTE_PV01(bond: PricerBond) -> Table:
     """The gain if one quote behind the curves falls by one basis point, with the curves rebuilt and the spread held."""
     spread, flows, discount = held_spread(bond), projected(bond), bond.curve()
     read, issuers = {("curves", bond.currency): discount, **index_curves(bond)}, quoted_issuers(bond)
-    if has_own_code(bond):  # A firm's code may ask for any credit curve itself, so only its own issuers' may move.
+    if has_own_code(bond):  # It may replace a credit curve, or look for a moved one in `curve_changes`.
         read |= {("credit", name): bond.curve(name, "credit") for name in map(bond.same, issuers) if name}
         issuers = []
     # A pricer may have put a curve of its own in the place of the market's.
@@ -36,7 +36,7 @@ def QUOTE_PV01(bond: PricerBond) -> Table:
         changes = {key: attrs.evolve(moved[key], shifts=each.shifts) for key, each in read.items()}
         pinned: dict[str, Any] = {"curve_changes": {**bond.curve_changes, **changes}}
         if issuers:
-            pinned["CREDIT_SHIFT"] = Requoted.of(moved, bond.CREDIT_SHIFT)
+            pinned["CREDIT_SHIFT"] = Requoted(bond, issuers, moved)
 
         def repriced(some: PricerBond) -> Floats:
             some = with_exact_ratios(some.derive(**pinned))

@@ -10,7 +10,6 @@ from bondwright.sdk.curves import Key
 from bondwright_plugins.bond.credit.requoted import Requoted
 from bondwright_plugins.bond.measures.quote_moves import gains_by_repricing, no_gains
 from bondwright_plugins.bond.measures.quote_risk import index_curves, quoted_issuers
-from bondwright_plugins.bond.own_code import has_own_code
 from bondwright_plugins.bond.parts import price_index
 from bondwright_plugins.bond.products.on_bond import PricerOnBond
 
@@ -30,9 +29,6 @@ def quote_gains(trade: PricerOnBond) -> Table:
     read, issuers = _curves_read(trade), quoted_issuers(trade.bond)
     if not (read or issuers):
         return no_gains(trade.size)
-    if has_own_code(trade) or has_own_code(trade.bond):
-        for names in issuers:  # A firm's code may ask for any credit curve itself, so only its own issuers' may move.
-            trade.same(names)
     keys = {curve.name: key for key, curve in read.items()}
     index, doubt = price_index(trade.bond), trade.CURVE_SHIFT.doubt if trade.CURVE_SHIFT else ""
 
@@ -52,7 +48,7 @@ def quote_gains(trade: PricerOnBond) -> Table:
             "SHIFTED_CURVES": ",".join(name for section, name in read if section == "curves") if index else None,
         }
         if issuers:
-            pinned["CREDIT_SHIFT"] = Requoted.of(moved, trade.CREDIT_SHIFT)
+            pinned["CREDIT_SHIFT"] = Requoted(trade, issuers, moved)
         return trade.where(chosen, lambda some: some.derive(**pinned).value_of("NPV"))
 
     return gains_by_repricing(trade, trade.batch.setting.curves(trade.same(trade.valuation_date)), read, issuers, value)
