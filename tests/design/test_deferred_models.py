@@ -10,7 +10,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 DECLARATIONS = {
     "options": "built_in callable ignored lowest_workout model position_rule pricer redemptions single_rights terms "
     "volatility workings",
-    "structured": "asset_backed conversion convertible credit_linked position_rules",
+    "structured": "asset_backed basket conversion convertible credit_linked position_rules",
     "tarn": "deferred ignored measures periods position_rule pricer risk tables terms valuation",
 }
 
