@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bondwright.sdk import Convention, Dates, Floats, Ints, lazy
-from bondwright.sdk.kit import seam
+from bondwright.sdk.kit import seam, standing_in
 from bondwright_plugins.bond import PricerBond
 from bondwright_plugins.bond.kit import at_price, funding
 from bondwright_plugins.options.terms import OptionTerms
@@ -240,6 +240,6 @@ def at_steps(model: Valuer, figure: Callable[[Floats], Floats]) -> Floats:
 
 def with_rates_shifted(bond: PricerBond, rate: float) -> PricerBond:
     """The bond with a decimal rate added to its discount curve and to REPO_RATE."""
-    changes = {**bond.curve_changes, ("curves", bond.currency): bond.curve().shifted(rate)}
+    changes = standing_in(bond, {("curves", bond.currency): bond.curve().shifted(rate)})
     usual = funding(bond)
     return bond.derive(curve_changes=changes, **funding.pinned(usual._replace(shift=usual.shift + rate)))

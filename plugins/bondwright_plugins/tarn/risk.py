@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from bondwright.sdk import BASIS_POINT, NO_DATE, Curve, Dates, Flag, Floats, Table, days, lazy, measure, parameter
+from bondwright.sdk.kit import standing_in
 from bondwright_plugins.bond import units
 from bondwright_plugins.tarn.measures import TarnMeasures
 from bondwright_plugins.tarn.tables import one_table, words
@@ -85,7 +86,8 @@ class TarnRisk(TarnMeasures):
 
     def _curve_gain(self, down: Curve, up: Curve) -> float:
         _ = self.simulation
-        low, high = (self.bumped(curve_changes={("curves", self.currency): each}).dirty for each in (down, up))
+        changes = (standing_in(self, {("curves", self.currency): each}) for each in (down, up))
+        low, high = (self.bumped(curve_changes=each).dirty for each in changes)
         return (low - high).item() / 2
 
     def _cells(self, places: np.ndarray) -> dict[str, np.ndarray]:

@@ -24,6 +24,7 @@ from bondwright.pricing.own_names import seam
 from bondwright.pricing.reader import BatchReader
 from bondwright.pricing.routes import BondType, Product, Route, Routes
 from bondwright.pricing.signals import RowsFailed
+from bondwright.pricing.stand_ins import honour_stand_ins
 from bondwright.pricing.table import Table
 
 QUOTE_TYPES = Choice(
@@ -93,6 +94,10 @@ class Pricer(BatchReader):
     FX_SHIFT = FX_SHIFT
 
     DISPLAY_CURRENCY = parameter(Text(upper=True), "The currency in which amounts are given; the trade's if empty.")
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        honour_stand_ins(cls)
 
     @seam
     def check(self) -> None:

@@ -7,6 +7,7 @@ from bondwright.pricing.own_names import is_our_class, own_attributes, seam
 from bondwright.pricing.parts import batch_limit, early_figures, read_by_parts
 from bondwright.pricing.positions import Cells, missing_market_data, position_rule
 from bondwright.pricing.reader import ByTrade, read_as
+from bondwright.pricing.stand_ins import standing_in
 from bondwright.pricing.timetables import flat_timetables
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "read_as",
     "read_by_parts",
     "seam",
+    "standing_in",
     "trades_with",
     "values_by_trade",
 ]

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from bondwright.sdk import Curve, Floats, Ragged, Shift, Table, measure, once
+from bondwright.sdk.kit import standing_in
 from bondwright_plugins.bond.credit.defaults import EVERY_ISSUER, Credit, IssuerCredit
 from bondwright_plugins.bond.own_code import has_own_code
 from bondwright_plugins.bond.parts import coupon_rule, credit, projected
@@ -79,14 +80,14 @@ def _widened_value(bond: PricerBond, risk: Credit, spread: Floats, percent: floa
         paying = by_default_periods(bond)
         flows = with_defaults(paying, riskless_flows(paying), attrs.evolve(risk, widening=widening))
         return paying.periods.sum(present_values(paying, flows, spread))
-    changes = dict(bond.curve_changes)
-    if has_own_code(bond):
-        for name in map(bond.same, risk.issuers):  # A firm's code may ask for those curves itself.
-            if loss := 100 - bond.market.credit[name].recovery:
-                changes["credit", name] = bond.curve(name, "credit").shifted(percent / loss)
-    else:
-        changes[EVERY_ISSUER] = widening
-    return bond.derive(curve_changes=changes).value_on_curves(spread)
+    if not has_own_code(bond):
+        return bond.derive(curve_changes={**bond.curve_changes, EVERY_ISSUER: widening}).value_on_curves(spread)
+    # A firm's code may ask for those curves itself.
+    losses = {name: 100 - bond.market.credit[name].recovery for name in map(bond.same, risk.issuers)}
+    wider = {
+        ("credit", name): bond.curve(name, "credit").shifted(percent / loss) for name, loss in losses.items() if loss
+    }
+    return bond.derive(curve_changes=standing_in(bond, wider)).value_on_curves(spread)
 
 
 @once
@@ -119,6 +120,6 @@ def shifted_values(bond: PricerBond, shift: Shift) -> tuple[Floats, Floats]:
 
     def value(sign: int) -> Floats:
         shifted = {key: shift.applied_to(curve, sign) for key, curve in curves.items()}
-        return flows.derive(curve_changes={**bond.curve_changes, **shifted}).value_on_curves(held_spread(bond))
+        return flows.derive(curve_changes=standing_in(bond, shifted)).value_on_curves(held_spread(bond))
 
     return value(-1), value(1)

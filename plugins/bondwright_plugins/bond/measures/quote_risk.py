@@ -8,6 +8,7 @@ import numpy as np
 
 from bondwright.sdk import Curve, Floats, Mask, Objects, Ragged, Table, measure
 from bondwright.sdk.curves import CurveSet, Key, QuoteOf, curves_of
+from bondwright.sdk.kit import standing_in
 from bondwright_plugins.bond.credit.requoted import Requoted
 from bondwright_plugins.bond.measures.curve_inputs import with_exact_ratios
 from bondwright_plugins.bond.measures.quote_moves import gains_by_repricing, gains_table, labels_of
@@ -27,14 +28,22 @@ def QUOTE_PV01(bond: PricerBond) -> Table:
     if has_own_code(bond):  # It may replace a credit curve, or look for a moved one in `curve_changes`.
         read |= {("credit", name): bond.curve(name, "credit") for name in map(bond.same, issuers) if name}
         issuers = []
-    # A pricer may have put a curve of its own in the place of the market's.
-    read = {key: curve for key, curve in read.items() if curve.name == ".".join(key)}
+    # A pricer may have put another of the market's curves in the place of one, or a curve of its own.
+    sources = {key: source for key, curve in read.items() if (source := _source_of(bond, curve))}
     curves = curves_of(bond, discount)
 
+    def changes(moved: Mapping[Key, Curve]) -> Mapping[Key, Curve]:
+        final, to_be_altered = {}, {}
+        for key, source in sources.items():
+            curve = attrs.evolve(moved[source], shifts=read[key].shifts)  # The scenario is in a curve's shifts.
+            if read[key].log_factors is curves.built(source).curve.log_factors:
+                final[key] = curve
+            else:  # A firm's `curve` does more than shift it, and must do so again.
+                to_be_altered[source] = curve
+        return {**standing_in(bond, final), **to_be_altered}
+
     def value(chosen: Mask, moved: Mapping[Key, Curve]) -> Floats:
-        # The scenario is in a curve's shifts.
-        changes = {key: attrs.evolve(moved[key], shifts=each.shifts) for key, each in read.items()}
-        pinned: dict[str, Any] = {"curve_changes": {**bond.curve_changes, **changes}}
+        pinned: dict[str, Any] = {"curve_changes": changes(moved)}
         if issuers:
             pinned["CREDIT_SHIFT"] = Requoted(bond, issuers, moved)
 
@@ -44,10 +53,10 @@ def QUOTE_PV01(bond: PricerBond) -> Table:
 
         return flows.where(chosen, repriced)
 
-    quotes = curves.quotes_behind(read)
-    if quotes and len(read) == 1 and not price_index(bond) and _only_discounts(bond, issuers):
+    quotes = curves.quotes_behind(sources.values())
+    if quotes and len(sources) == 1 and not price_index(bond) and _only_discounts(bond, issuers):
         return _gains_of_fixed_flows(bond, spread, curves, quotes)
-    return gains_by_repricing(bond, curves, read, issuers, value)
+    return gains_by_repricing(bond, curves, sources.values(), issuers, value)
 
 
 def index_curves(bond: PricerBond) -> dict[Key, Curve]:
@@ -79,6 +88,11 @@ def _if_quoted(bond: PricerBond, names: Objects) -> Objects:
 
     bond.where(is_quoted, read)
     return np.where(is_quoted, names, "")
+
+
+def _source_of(bond: PricerBond, curve: Curve) -> Key | None:
+    section, _, name = curve.name.partition(".")
+    return (section, name) if section in ("curves", "credit") and name in getattr(bond.market, section) else None
 
 
 def _only_discounts(bond: PricerBond, issuers: Sequence[Objects]) -> bool:

@@ -5,6 +5,7 @@ from typing import TypeVar
 import numpy as np
 
 from bondwright.sdk import Floats, Frequency, Parsed, Text, once, parameter, parse_frequency
+from bondwright.sdk.kit import standing_in
 from bondwright_plugins.bond.flows import BondFlows
 from bondwright_plugins.bond.parts import coupon_rule, projected
 from bondwright_plugins.bond.valuing.curves import riskless_value, spread_periods_a_year
@@ -50,7 +51,7 @@ def on_spread_basis(bond: Bond) -> Bond:
     if rule.floats_on and rule.floats_on.name == bond.currency:
         pinned |= coupon_rule.pinned(rule)  # It goes on projecting from the curve that is replaced below.
     over = {("curves", bond.currency): bond.curve(bond.read(SPREAD_CURVE))}
-    return flows.derive(curve_changes={**bond.curve_changes, **over}, **pinned)
+    return flows.derive(curve_changes=standing_in(bond, over), **pinned)
 
 
 def dirty_at_spread(bond: BondFlows, percent: Floats) -> Floats:
