@@ -19,6 +19,7 @@ class _Builders(NamedTuple):
     text_column: Callable[[str, list[str | None]], pl.Series]
     number_column: Callable[[str, Floats], pl.Series]
     """The array is contiguous, and nothing changes it afterwards. NaN becomes null."""
+    one_number: Callable[[str, float | None], pl.Series]
     index_column: Callable[[NDArray[np.uint32]], pl.Series]
     frame_of: Callable[[list[pl.Series]], pl.DataFrame]
 
@@ -26,6 +27,7 @@ class _Builders(NamedTuple):
 _PUBLIC = _Builders(
     lambda name, texts: pl.Series(name, texts, pl.String),
     lambda name, numbers: pl.Series(name, numbers, nan_to_null=True),
+    lambda name, number: pl.Series(name, [number], pl.Float64),
     pl.Series,
     pl.DataFrame,
 )
@@ -36,9 +38,11 @@ def _direct() -> _Builders:
     frame: Any = type(pl.DataFrame()._df)
     as_series, as_frame = pl.Series._from_pyseries, pl.DataFrame._from_pydf
     new_text, new_floats, new_index, inner = series.new_str, series.new_f64, series.new_u32, attrgetter("_s")
+    new_listed = series.new_opt_f64
     return _Builders(
         lambda name, texts: as_series(new_text(name, texts, True)),
         lambda name, numbers: as_series(new_floats(name, numbers, True)),
+        lambda name, number: as_series(new_listed(name, [number], True)),
         lambda positions: as_series(new_index("row", positions, True)),
         lambda columns: as_frame(frame([*map(inner, columns)])),
     )
@@ -55,12 +59,14 @@ def _chosen() -> _Builders:
             ]
         )
         is_sound = trial.to_dict(as_series=False) == {"a": ["x", None], "b": [None, 1.0], "row": [3, 4]}
+        numbers = [direct.one_number("c", each) for each in (1.5, None)]
+        is_sound &= [(each.dtype, each.to_list()) for each in numbers] == [(pl.Float64, [1.5]), (pl.Float64, [None])]
     except (AttributeError, TypeError, ValueError):
         return _PUBLIC
     return direct if is_sound and trial.dtypes == [pl.String, pl.Float64, pl.UInt32] else _PUBLIC
 
 
-text_column, number_column, _index_column, frame_of = _chosen()
+text_column, number_column, one_number, _index_column, frame_of = _chosen()
 
 
 def gathered(column: pl.Series, positions: NDArray[np.integer[Any]]) -> pl.Series:

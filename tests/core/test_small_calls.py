@@ -218,3 +218,19 @@ def test_light_batches_stay_on_the_callers_thread_until_one_is_slow(monkeypatch)
 def test_every_unknown_measure_is_named_at_once():
     with pytest.raises(bw.InputError, match=r"YTM; did you mean YIELD\?\n.*MV; did you mean MARKET_VALUE"):
         bw.price(BOND, measures="YTM,ACCRUAL,MV")
+
+
+def test_a_local_environment_is_that_of_the_current_folder_even_if_renamed(tmp_path, monkeypatch):
+    for folder, rate in (("a", 4), ("b", 5)):
+        (tmp_path / folder / "environments").mkdir(parents=True)
+        (tmp_path / folder / "environments/desk.toml").write_text('extends = "curve"\nmarket = "market.toml"')
+        (tmp_path / folder / "environments/market.toml").write_text(f"[curves.USD]\nflat = {rate}")
+    bill = {"maturity_date": "2027-06-15", "frequency": "ZC", "coupon": 0, "valuation_date": "2026-06-15"}
+
+    def price_in(folder):
+        monkeypatch.chdir(tmp_path / folder)
+        return bw.price(bill, environment="desk", measures=["DIRTY_PRICE"])["DIRTY_PRICE"].item()
+
+    before = [price_in("a"), price_in("b")]
+    (tmp_path / "a").rename(tmp_path / "c")
+    assert [*before, price_in("c")] == pytest.approx(100 * np.exp([-0.04, -0.05, -0.04]))

@@ -308,6 +308,7 @@ class BondTerms(Pricer):
         return index + spread
 
 
+@once
 def require_payments_left(bond: BondTerms) -> None:
     bond.require(
         bond.pricing_date < bond.schedule.maturity_date,

@@ -146,16 +146,22 @@ def _candidates(name: str, folder: Path | None, shipped: Path | None) -> list[st
 
 
 def _read(path: str, name: str) -> Layer | None:
-    """Every call of `bw.price` comes here, so it spares itself pathlib and asks the system once."""
+    """Every call of `bw.price` comes here, so it spares itself pathlib, and the exception of a missing local file."""
     try:
+        if not (path.startswith(os.sep) or os.access(path, os.F_OK)):
+            return None
         status = os.stat(path)  # noqa: PTH116
     except (OSError, ValueError):
         return None
     if not stat.S_ISREG(status.st_mode):
         return None
     note_input(path)
-    folder = "" if path.startswith(os.sep) else os.getcwd()  # noqa: PTH109
-    return _read_version(folder, path, name, (status.st_ino, status.st_mtime_ns, status.st_size))
+    version = status.st_dev, status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size
+    layer = _read_version("", path, name, version)
+    if path.startswith(os.sep) or (layer.content.extends is None and layer.content.market is None):
+        return layer
+    # Its paths start from its folder, which may have been renamed.
+    return _read_version(os.getcwd(), path, name, version)  # noqa: PTH109
 
 
 @lru_cache(maxsize=256)

@@ -1,5 +1,6 @@
 """The outcomes of all batches as one table, in the book's order."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -7,7 +8,7 @@ import polars as pl
 
 from bondwright.arrays import Ints
 from bondwright.files.forking import refuse_if_stranded
-from bondwright.frames import frame_of, gathered, number_column, text_column
+from bondwright.frames import frame_of, gathered, number_column, one_number, text_column
 from bondwright.pricing.book import Book
 from bondwright.pricing.registry import Registry
 from bondwright.pricing.table import Table, date_series
@@ -84,14 +85,17 @@ def _pricer_column(plan: Plan, size: int) -> pl.Series:
 def _measure_column(request: Request, pieces: list[Piece], size: int, registry: Registry) -> pl.Series:
     if pieces and isinstance(pieces[0].values, Table):
         return _table_column(request.column, pieces, size)
+    is_date = registry.measures[request.measure].unit == "date"
     if len(pieces) == 1 and len(pieces[0].rows) == size:
+        if size == 1 and not is_date:  # polars takes a Python number faster than an array.
+            value = pieces[0].values.item()
+            return one_number(request.column, None if math.isnan(value) else value + 0.0)
         values = pieces[0].values + _ZERO
     else:
         values = np.full(size, np.nan)
         for piece in pieces:
             values[_as_index(piece.rows)] = piece.values
         values += _ZERO
-    is_date = registry.measures[request.measure].unit == "date"
     return (date_series if is_date else number_column)(request.column, values)
 
 

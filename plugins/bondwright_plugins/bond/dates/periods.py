@@ -1,5 +1,7 @@
 """The coupon periods of a batch, as one flat table."""
 
+from typing import cast
+
 import numpy as np
 
 from bondwright.sdk import Cycle, Dates, Ints, Mask, Ragged, Schedule, days, lazy
@@ -15,10 +17,8 @@ class Periods(Ragged):
     def __init__(
         self, schedule: Schedule, running: Ints, final: Ints, running_start: Dates, starts_regularly: bool = False
     ) -> None:
-        if final is running:  # One entry a bond needs no sums.
+        if final is running:  # One entry a bond needs no sums, and seldom its layout.
             self.size = len(running)
-            self.counts, self.offsets = _ONE.repeat(self.size), np.arange(self.size + 1)
-            self.first = self.last = self.offsets[:-1]
         else:
             super().__init__(final - running + _ONE)
         self.starts_regularly = starts_regularly
@@ -27,6 +27,11 @@ class Periods(Ragged):
         self.running = running
         self.final = final
         self.running_start = running_start
+
+    counts = cast(Ints, lazy(lambda self: _ONE.repeat(self.size)))
+    offsets = cast(Ints, lazy(lambda self: np.arange(self.size + 1)))
+    first = cast(Ints, lazy(lambda self: self.offsets[:-1]))
+    last = cast(Ints, lazy(lambda self: self.first))
 
     @lazy
     def number(self) -> Ints:
