@@ -60,7 +60,7 @@ def _chosen() -> _Builders:
         )
         is_sound = trial.to_dict(as_series=False) == {"a": ["x", None], "b": [None, 1.0], "row": [3, 4]}
         numbers = [direct.one_number("c", each) for each in (1.5, None)]
-        is_sound &= [(each.dtype, each.to_list()) for each in numbers] == [(pl.Float64, [1.5]), (pl.Float64, [None])]
+        is_sound &= [each.to_list() for each in numbers if each.dtype == pl.Float64] == [[1.5], [None]]
     except (AttributeError, TypeError, ValueError):
         return _PUBLIC
     return direct if is_sound and trial.dtypes == [pl.String, pl.Float64, pl.UInt32] else _PUBLIC
