@@ -234,3 +234,11 @@ def test_a_local_environment_is_that_of_the_current_folder_even_if_renamed(tmp_p
     before = [price_in("a"), price_in("b")]
     (tmp_path / "a").rename(tmp_path / "c")
     assert [*before, price_in("c")] == pytest.approx(100 * np.exp([-0.04, -0.05, -0.04]))
+
+
+def test_a_broken_local_environment_is_named_by_its_whole_path(tmp_path, monkeypatch):
+    (tmp_path / "desk.toml").write_text("x = [")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(bw.InputError) as refusal:
+        bw.load_environment("desk.toml")
+    assert str(refusal.value).startswith(f"{tmp_path / 'desk.toml'}: not valid TOML")

@@ -157,14 +157,19 @@ def _read(path: str, name: str) -> Layer | None:
         return None
     note_input(path)
     version = status.st_dev, status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size
-    layer = _read_version("", path, name, version)
+    layer = _read_version(path, name, version)
     if path.startswith(os.sep) or (layer.content.extends is None and layer.content.market is None):
         return layer
-    # Its paths start from its folder, which may have been renamed.
-    return _read_version(os.getcwd(), path, name, version)  # noqa: PTH109
+    return _in_folder(layer, os.getcwd(), path)  # noqa: PTH109
 
 
 @lru_cache(maxsize=256)
-def _read_version(folder: str, path: str, name: str, version: tuple[int, ...]) -> Layer:
-    whole = Path(folder, path)
+def _read_version(path: str, name: str, version: tuple[int, ...]) -> Layer:
+    whole = Path(path).absolute()
     return Layer(name, structure(read_document(whole), EnvironmentFile, name), whole.resolve())
+
+
+@lru_cache(maxsize=256)
+def _in_folder(layer: Layer, folder: str, path: str) -> Layer:
+    """Its paths start from its folder, which may have been renamed since it was read."""
+    return attrs.evolve(layer, path=Path(folder, path).resolve())
