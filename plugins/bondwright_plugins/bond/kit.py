@@ -3,6 +3,7 @@
 from bondwright_plugins.bond.credit.defaults import Credit, IssuerCredit
 from bondwright_plugins.bond.credit.survival import by_entry
 from bondwright_plugins.bond.dates.business_days import rolled
+from bondwright_plugins.bond.dates.by_bond import sort_keys
 from bondwright_plugins.bond.features.distress import DEFAULT_DATE, as_promised, require_performing
 from bondwright_plugins.bond.features.key_dates import longest_delay
 from bondwright_plugins.bond.features.rights import CALL_SCHEDULE, PUT_SCHEDULE, RIGHTS_TERMS, Redemptions, Rights
@@ -118,6 +119,7 @@ __all__ = [
     "riskless_value",
     "rolled",
     "settled_late",
+    "sort_keys",
     "spot_date",
     "spread_at",
     "spread_factors",

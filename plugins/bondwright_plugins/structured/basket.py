@@ -107,7 +107,7 @@ class PricerBondCLNBasket(PricerBondCLN):
         return tuple(np.array(filled, dtype=object).T)
 
     def credit_event(self, start: Dates, end: Dates, layout: Ragged | None) -> Floats:
-        """It divides the batch by basket and terms, so the dates need be those of no one note."""
+        """It divides the batch by basket and terms, so the dates need not be any note's own."""
         for terms in (_baskets(self), self.nth_to_default, np.nan_to_num(self.correlation)):
             self.same(terms)
         all_of_the_first = Ragged(np.where(np.arange(self.size), 0, len(start)))
@@ -143,5 +143,6 @@ def _baskets(note: PricerBondCLNBasket) -> Objects:
     return np.full(note.size, Basket(tuple(note.references)))
 
 
+@once
 def _basket_sizes(note: PricerBondCLNBasket) -> Ints:
     return np.array([len(basket.names) for basket in _baskets(note)])

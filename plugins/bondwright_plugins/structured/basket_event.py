@@ -6,8 +6,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bondwright.sdk import Dates, Floats, Ints, Objects, Ragged, limits
-from bondwright_plugins.bond.kit import IssuerCredit, by_entry
+from bondwright.sdk import Dates, Floats, Ints, Objects, Ragged
+from bondwright_plugins.bond.kit import IssuerCredit, by_entry, sort_keys
 from bondwright_plugins.structured.copula import nth_default
 
 
@@ -25,11 +25,7 @@ class BasketEvent:
         first_with: dict[tuple[Any, int, float], int] = {}
         terms = zip(self.baskets, self.nth.tolist(), self.correlation.tolist(), strict=True)
         firsts = by_entry(np.array([first_with.setdefault(each, row) for row, each in enumerate(terms)]), layout)
-        keys = (
-            (firsts * limits.MORE_THAN_ANY_DAYS + start - start.min(initial=0)) * limits.MORE_THAN_ANY_DAYS
-            + end
-            - start
-        )
+        keys = sort_keys(sort_keys(firsts, start), end)
         _, distinct, places = np.unique(keys, return_index=True, return_inverse=True)
         pairs = Ragged(np.bincount(firsts[distinct], minlength=len(self.baskets)))
         before, after = (self._survival(dates[distinct], pairs) for dates in (start, end))

@@ -75,19 +75,18 @@ def CS01(bond: PricerBond) -> Floats:
 
 def _widened_value(bond: PricerBond, risk: Credit, spread: Floats, percent: float) -> Floats:
     """A spread is the hazard rate times the loss on default."""
+    if has_own_code(bond):  # A firm's code may ask for those curves itself.
+        wider = {}
+        for name in map(bond.same, risk.issuers):
+            if loss := 100 - bond.market.credit[name].recovery:
+                wider["credit", name] = bond.curve(name, "credit").shifted(percent / loss)
+        return bond.derive(curve_changes=standing_in(bond, wider)).value_on_curves(spread)
     widening = Curve.flat("CS01", bond.curve().origin, percent / 100)
-    if is_worth_its_flows(bond) and isinstance(risk, IssuerCredit) and not has_own_code(bond):
+    if is_worth_its_flows(bond) and isinstance(risk, IssuerCredit):
         paying = by_default_periods(bond)
         flows = with_defaults(paying, riskless_flows(paying), attrs.evolve(risk, widening=widening))
         return paying.periods.sum(present_values(paying, flows, spread))
-    if not has_own_code(bond):
-        return bond.derive(curve_changes={**bond.curve_changes, EVERY_ISSUER: widening}).value_on_curves(spread)
-    # A firm's code may ask for those curves itself.
-    losses = {name: 100 - bond.market.credit[name].recovery for name in map(bond.same, risk.issuers)}
-    wider = {
-        ("credit", name): bond.curve(name, "credit").shifted(percent / loss) for name, loss in losses.items() if loss
-    }
-    return bond.derive(curve_changes=standing_in(bond, wider)).value_on_curves(spread)
+    return bond.derive(curve_changes={**bond.curve_changes, EVERY_ISSUER: widening}).value_on_curves(spread)
 
 
 @once
